@@ -1,0 +1,50 @@
+#include "core/arena.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ALIGNMENT = 64 };
+
+struct arena_block {
+    struct arena_block *previous;
+};
+
+void *arena_alloc(arena *heap, size_t count, size_t size)
+{
+    const size_t overhead = sizeof(struct arena_block) + ALIGNMENT;
+    struct arena_block *block = NULL;
+    if (size == 0 || count <= (PTRDIFF_MAX - overhead) / size)
+        block = calloc(1, count * size + overhead);
+    if (!block) {
+        heap->failed = true;
+        return NULL;
+    }
+    block->previous = heap->last;
+    heap->last = block;
+    char *data = (char *)(block + 1);
+    return data + (ALIGNMENT - (uintptr_t)data % ALIGNMENT);
+}
+
+void *arena_copy(arena *heap, const void *data, size_t count, size_t size)
+{
+    void *copy = arena_alloc(heap, count, size);
+    if (copy && count)
+        memcpy(copy, data, count * size);
+    return copy;
+}
+
+char *arena_text(arena *heap, const char *text)
+{
+    return arena_copy(heap, text, strlen(text) + 1, 1);
+}
+
+void arena_free(arena *heap)
+{
+    while (heap->last) {
+        struct arena_block *block = heap->last;
+        heap->last = block->previous;
+        free(block);
+    }
+    heap->failed = false;
+}
