@@ -1,0 +1,80 @@
+/* Raw radar traces of one survey: the files that hold them, their samples, where the antennas
+ * were along their holes, and the first arrivals. Coordinates are the business of survey/. */
+#pragma once
+
+#include "core/arena.h"
+#include "core/error.h"
+#include "core/notes.h"
+
+typedef enum { SWEEPS_SAME, SWEEPS_ALTERNATE, SWEEPS_LEVEL } sweep_order;
+
+/* What [panel] says of raw files. A number that is not set is NaN. */
+typedef struct {
+    double tx_positions_m[3], rx_positions_m[3]; /* first, last and step, along the hole */
+    int sweeps;                                  /* a sweep_order */
+    bool file_per_gather;
+    double air_shot_m; /* between the antennas in the air shots */
+} trace_settings;
+
+/* The rows for the setting table of a struct `type` whose `member` is a trace_settings. */
+extern const char *const sweep_order_names[];
+#define TRACE_SETTING_KEYS(type, member)                                                           \
+    {"tx_positions_m", SETTING_NUMBER, offsetof(type, member.tx_positions_m), .count = 3,          \
+     .help = "raw traces with no .tlf file: first, last and step of the fixed antenna"},           \
+        {"rx_positions_m", SETTING_NUMBER, offsetof(type, member.rx_positions_m), .count = 3,      \
+         .help = "raw traces with no .tlf file: first, last and step of the moving antenna"},      \
+        {"sweeps",                                                                                 \
+         SETTING_CHOICE,                                                                           \
+         offsetof(type, member.sweeps),                                                            \
+         "same",                                                                                   \
+         "the moving antenna goes the same way in each gather, alternates, or keeps level",        \
+         .choices = sweep_order_names},                                                            \
+        {"file_per_gather", SETTING_FLAG, offsetof(type, member.file_per_gather), "no",            \
+         .help = "each gather is a file of its own, numbered at the end of its name"},             \
+    {                                                                                              \
+        "air_shot_m", SETTING_NUMBER, offsetof(type, member.air_shot_m),                           \
+            .least = 0.1, .most = 100, .help = "distance between the antennas in the air shots"    \
+    }
+
+typedef struct {
+    int gather;                          /* from 0, in the order of recording */
+    double tx_position_m, rx_position_m; /* along the holes, with no antenna offset */
+    double time_ns;                      /* the first arrival; NaN where there is no signal */
+    double sd_ns;
+    double time_zero_ns; /* by the air shots, to be taken from time_ns; 0 without them */
+} trace;
+
+/* Starts as {0}. */
+typedef struct {
+    trace *traces; /* in the order of recording */
+    size_t count;
+    int gathers;
+    float *amplitudes; /* [trace][sample] */
+    int samples;
+    double start_ns, step_ns; /* the time of the first sample, and between samples */
+    double period_ns;         /* of the first arrivals */
+    char date[32];            /* from the header, as YYYY-MM-DD[Thh:mm:ss] in local time, or "" */
+    notes assumptions, warnings;
+    arena heap;
+} trace_set;
+
+/* The files of one survey. Starts as {0}. */
+typedef struct {
+    const char **paths; /* those that are there, air shots too; the first names the survey */
+    size_t count;
+    notes missing; /* empty when the survey is whole; else what it waits for */
+    arena heap;
+} trace_files;
+
+/* Whether the name ends as a raw file's does, in any letter case. */
+bool traces_named(const char *path);
+
+/* Any file of a survey gives the same list. Looks only at names. `settings` may be NULL. */
+bool trace_files_find(const char *path, const trace_settings *settings, trace_files *files,
+                      error *err);
+void trace_files_free(trace_files *files);
+
+/* Reads the survey that `path` is a file of, and picks it. The amplitudes come out filtered as the
+ * picker saw them. `settings` may be NULL. Free `set` after a failure too. */
+bool traces_read(const char *path, const trace_settings *settings, trace_set *set, error *err);
+void traces_free(trace_set *set);
