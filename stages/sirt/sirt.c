@@ -1,0 +1,256 @@
+#include "sirt/sirt.h"
+
+#include "core/arena.h"
+#include "core/random.h"
+
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+#include <string.h>
+
+enum {
+    PASSES = 2, /* each ends with a verdict on every pick */
+    ITERATIONS = 20,
+    NEIGHBOURS = 3,        /* on each side of a pick, in the survey's order */
+    MOST_PIECES = 1000000, /* a larger survey is imaged from a sample of its rays */
+};
+
+static const double LEAST_NS_M = 1 / LIGHT_M_PER_NS;
+static const double MOST_NS_M = 10 / LIGHT_M_PER_NS; /* slower than water */
+static const double GROSS_RATIO = 2;
+static const double OUTLIER_SDS = 5;
+static const double OUTLIER_LEAST_NS = 1.5; /* straight rays miss good picks by this much */
+static const double SD_PER_MAD = 1.4826;
+
+/* A ray is cut into equal pieces, each read at its middle. */
+typedef struct {
+    int node; /* the first of the four around it */
+    float weight[4];
+} piece;
+
+typedef struct {
+    const grid *nodes;
+    const survey *picks;
+    size_t *start; /* pick i owns pieces start[i] to start[i + 1] - 1: none if not sampled */
+    piece *pieces;
+    piece *spare;           /* room for any one ray */
+    float *update, *cover;  /* for each node */
+    double *value, *sorted; /* for each pick */
+    int *queue;
+} tomogram;
+
+static double length_m(const pick *ray)
+{
+    return hypot(ray->rx_x_m - ray->tx_x_m, ray->rx_depth_m - ray->tx_depth_m);
+}
+
+static size_t piece_count(const grid *nodes, const pick *ray)
+{
+    return (size_t)fmin(length_m(ray) / nodes->step_m, nodes->nx + nodes->nz) + 1;
+}
+
+static size_t cut_ray(const grid *nodes, const pick *ray, piece *pieces)
+{
+    size_t count = piece_count(nodes, ray);
+    for (size_t i = 0; i < count; i++) {
+        double along = ((double)i + 0.5) / (double)count;
+        grid_stencil at =
+            grid_locate(nodes, ray->tx_x_m + along * (ray->rx_x_m - ray->tx_x_m),
+                        ray->tx_depth_m + along * (ray->rx_depth_m - ray->tx_depth_m));
+        pieces[i].node = at.node[0];
+        for (int k = 0; k < 4; k++)
+            pieces[i].weight[k] = (float)at.weight[k];
+    }
+    return count;
+}
+
+static void choose_rays(tomogram *work)
+{
+    const survey *picks = work->picks;
+    double total = 0;
+    for (size_t i = 0; i < picks->count; i++)
+        total += (double)piece_count(work->nodes, &picks->picks[i]);
+    random_stream stream = random_start(0, 0);
+    for (size_t i = 0; i < picks->count; i++) {
+        bool chosen = random_uniform(&stream) * total < MOST_PIECES;
+        work->start[i + 1] =
+            work->start[i] + (chosen ? piece_count(work->nodes, &picks->picks[i]) : 0);
+    }
+}
+
+static bool tomogram_start(tomogram *work, arena *heap)
+{
+    const grid *nodes = work->nodes;
+    size_t count = work->picks->count;
+    work->start = ARENA_NEW(heap, size_t, count + 1);
+    work->spare = ARENA_NEW(heap, piece, (size_t)nodes->nx + (size_t)nodes->nz + 1);
+    work->update = ARENA_NEW(heap, float, grid_nodes(nodes));
+    work->cover = ARENA_NEW(heap, float, grid_nodes(nodes));
+    work->queue = ARENA_NEW(heap, int, grid_nodes(nodes));
+    work->value = ARENA_NEW(heap, double, count);
+    work->sorted = ARENA_NEW(heap, double, count);
+    if (heap->failed)
+        return false;
+    choose_rays(work);
+    work->pieces = ARENA_NEW(heap, piece, work->start[count]);
+    for (size_t i = 0; work->pieces && i < count; i++)
+        if (work->start[i + 1] > work->start[i])
+            cut_ray(nodes, &work->picks->picks[i], work->pieces + work->start[i]);
+    return !heap->failed;
+}
+
+static double mean_along(const piece *pieces, size_t count, int nz, const float *values)
+{
+    float sum = 0;
+    for (const piece *each = pieces; each < pieces + count; each++) {
+        const float *at = values + each->node;
+        sum += each->weight[0] * at[0] + each->weight[1] * at[1] + each->weight[2] * at[nz] +
+               each->weight[3] * at[nz + 1];
+    }
+    return sum / (double)count;
+}
+
+static void spread_along(const piece *pieces, size_t count, int nz, float amount, float *values)
+{
+    for (const piece *each = pieces; each < pieces + count; each++) {
+        float *at = values + each->node;
+        at[0] += amount * each->weight[0];
+        at[1] += amount * each->weight[1];
+        at[nz] += amount * each->weight[2];
+        at[nz + 1] += amount * each->weight[3];
+    }
+}
+
+/* Neighbours in the order of a normalised survey are neighbours in the ground. */
+static double median_near(const double *values, size_t count, size_t index)
+{
+    double window[2 * NEIGHBOURS + 1];
+    size_t size = count < 2 * NEIGHBOURS + 1 ? count : 2 * NEIGHBOURS + 1;
+    size_t first = index < NEIGHBOURS ? 0 : index - NEIGHBOURS;
+    if (first + size > count)
+        first = count - size;
+    memcpy(window, values + first, size * sizeof *window);
+    return gsl_stats_median(window, 1, size);
+}
+
+static bool is_gross(const tomogram *work, const double *apparent_ns_m, size_t index)
+{
+    size_t count = work->picks->count;
+    double ratio = apparent_ns_m[index] / median_near(apparent_ns_m, count, index);
+    return count > 2 && (ratio > GROSS_RATIO || ratio < 1 / GROSS_RATIO);
+}
+
+static float physical(double slowness_ns_m)
+{
+    return (float)fmin(fmax(slowness_ns_m, LEAST_NS_M), MOST_NS_M);
+}
+
+/* Drops picks so wild that the image would bend to them. Returns the typical slowness. */
+static float screen_picks(tomogram *work, bool *kept)
+{
+    const survey *picks = work->picks;
+    for (size_t i = 0; i < picks->count; i++)
+        work->sorted[i] = picks->picks[i].time_ns / length_m(&picks->picks[i]);
+    for (size_t i = 0; i < picks->count; i++)
+        kept[i] = !is_gross(work, work->sorted, i);
+    return physical(gsl_stats_median(work->sorted, 1, picks->count));
+}
+
+/* Each node moves by the mean of the corrections that its rays ask for. */
+static void iterate(tomogram *work, const bool *kept, bool first, float *slowness_ns_m)
+{
+    size_t node_count = grid_nodes(work->nodes);
+    int nz = work->nodes->nz;
+    memset(work->update, 0, node_count * sizeof *work->update);
+    for (size_t i = 0; i < work->picks->count; i++) {
+        const pick *ray = &work->picks->picks[i];
+        const piece *pieces = work->pieces + work->start[i];
+        size_t count = work->start[i + 1] - work->start[i];
+        if (!kept[i] || count == 0)
+            continue;
+        double miss = ray->time_ns / length_m(ray) - mean_along(pieces, count, nz, slowness_ns_m);
+        spread_along(pieces, count, nz, (float)miss, work->update);
+        if (first)
+            spread_along(pieces, count, nz, 1, work->cover);
+    }
+    for (size_t node = 0; node < node_count; node++)
+        if (work->cover[node] > 0)
+            slowness_ns_m[node] =
+                physical(slowness_ns_m[node] + work->update[node] / work->cover[node]);
+}
+
+/* Breadth first, so that each node without rays copies one of the nearest that has some. */
+static void fill_unreached(tomogram *work, float *slowness_ns_m)
+{
+    int nz = work->nodes->nz;
+    int node_count = (int)grid_nodes(work->nodes);
+    int queued = 0;
+    for (int node = 0; node < node_count; node++)
+        if (work->cover[node] > 0)
+            work->queue[queued++] = node;
+    for (int next = 0; next < queued; next++) {
+        int node = work->queue[next];
+        int around[4] = {node - nz, node + nz, node % nz > 0 ? node - 1 : -1,
+                         node % nz < nz - 1 ? node + 1 : -1};
+        for (int k = 0; k < 4; k++) {
+            if (around[k] < 0 || around[k] >= node_count || work->cover[around[k]] > 0)
+                continue;
+            slowness_ns_m[around[k]] = slowness_ns_m[node];
+            work->cover[around[k]] = 1;
+            work->queue[queued++] = around[k];
+        }
+    }
+}
+
+/* An outlier misses the image, and its neighbours do not miss it likewise: a run of picks that
+ * agree is more likely a bent ray or the air wave. */
+static void judge_picks(tomogram *work, const float *slowness_ns_m, const bool *screened,
+                        bool *kept)
+{
+    const survey *picks = work->picks;
+    for (size_t i = 0; i < picks->count; i++) {
+        const pick *ray = &picks->picks[i];
+        size_t count = cut_ray(work->nodes, ray, work->spare);
+        double mean_ns_m = mean_along(work->spare, count, work->nodes->nz, slowness_ns_m);
+        work->value[i] = ray->time_ns - length_m(ray) * mean_ns_m;
+        work->sorted[i] = fabs(work->value[i]);
+    }
+    double sd_ns = SD_PER_MAD * gsl_stats_median(work->sorted, 1, picks->count);
+    for (size_t i = 0; i < picks->count; i++) {
+        double miss_ns = work->value[i];
+        double own_ns = miss_ns - median_near(work->value, picks->count, i);
+        double limit_ns = fmax(OUTLIER_SDS * fmax(sd_ns, picks->picks[i].sd_ns), OUTLIER_LEAST_NS);
+        kept[i] = screened[i] && fmin(fabs(miss_ns), fabs(own_ns)) <= limit_ns;
+    }
+}
+
+static void reconstruct(tomogram *work, bool *screened, float *slowness_ns_m, bool *kept)
+{
+    size_t node_count = grid_nodes(work->nodes);
+    float typical_ns_m = screen_picks(work, screened);
+    memcpy(kept, screened, work->picks->count * sizeof *kept);
+    for (int pass = 0; pass < PASSES; pass++) {
+        for (size_t node = 0; node < node_count; node++) {
+            slowness_ns_m[node] = typical_ns_m;
+            work->cover[node] = 0;
+        }
+        for (int iteration = 0; iteration < ITERATIONS; iteration++)
+            iterate(work, kept, iteration == 0, slowness_ns_m);
+        fill_unreached(work, slowness_ns_m);
+        judge_picks(work, slowness_ns_m, screened, kept);
+    }
+}
+
+bool sirt_invert(const grid *nodes, const survey *picks, float *slowness_ns_m, bool *kept,
+                 error *err)
+{
+    if (picks->count == 0)
+        return FAIL(err, ERROR_INPUT, "the survey has no picks");
+    arena heap = {0};
+    tomogram work = {.nodes = nodes, .picks = picks};
+    bool *screened = ARENA_NEW(&heap, bool, picks->count);
+    bool ok = tomogram_start(&work, &heap);
+    if (ok)
+        reconstruct(&work, screened, slowness_ns_m, kept);
+    arena_free(&heap);
+    return ok || FAIL_MEMORY(err);
+}
