@@ -29,6 +29,9 @@ typedef struct {
 
 void survey_free(survey *picks);
 
+/* The straight distance between the antennas. */
+double pick_distance_m(const pick *ray);
+
 /* Puts picks in an order and direction that depend neither on the order of the file's rows nor
  * on which hole it calls the transmitter's: most picks get the transmitter on the left. Positions
  * within a millimetre become one. Every method is given picks in this form. */

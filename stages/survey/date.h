@@ -1,0 +1,22 @@
+/* Dates as people write them, to and from seconds since 1970 (UTC). */
+#pragma once
+
+#include "survey/options.h"
+
+enum { DATE_TEXT_SIZE = 32 };
+
+/* As 2025-03-03T09:00:00Z. Returns `text`. */
+const char *date_format(int64_t seconds, char text[DATE_TEXT_SIZE]);
+
+/* Reads a date with an optional time and zone. `timezone` (NULL for UTC) serves when it has no
+ * zone. A date such as 01/02/2025 fails unless `order` settles it. */
+bool date_parse(const char *text, const char *timezone, date_order order, int64_t *seconds,
+                error *err);
+
+/* Looks for a date among other words, as in a file's name. Finding none is no failure. */
+bool date_find(const char *text, const char *timezone, date_order order, bool *found,
+               int64_t *seconds, error *err);
+
+/* Dates a survey that is not yet dated: from the file's name, else from its modification time, with
+ * a warning and `dated` left false. */
+bool date_from_path(const char *path, const read_options *options, survey *picks, error *err);

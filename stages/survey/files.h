@@ -1,0 +1,34 @@
+/* Which files make one survey, and which are none. Looks at names and at what exists. */
+#pragma once
+
+#include "survey/options.h"
+
+#include <limits.h>
+
+enum { SURVEY_MOST_BYTES = 256 << 20, SURVEY_MOST_FILES = 12 };
+
+typedef enum {
+    FILE_SURVEY,    /* read it; its content is that of all `paths`, the first being itself */
+    FILE_WAITING,   /* it stands for a survey whose other files have not all come */
+    FILE_COMPANION, /* another file stands for its survey, or will */
+    FILE_IGNORED,   /* a dot file, a lock file, a partial download, a deviation log */
+} file_role;
+
+typedef struct {
+    file_role role;
+    char paths[SURVEY_MOST_FILES][PATH_MAX];
+    size_t count;
+    char reason[512]; /* for the user, unless the role is FILE_SURVEY */
+} survey_files;
+
+void survey_files_of(const char *path, const read_options *options, survey_files *files);
+
+/* The bytes of a regular file within the size limit, and a NUL after them. The caller frees them.
+ */
+bool file_load(const char *path, char **bytes, size_t *size, error *err);
+
+/* What follows the last slash. */
+const char *file_name(const char *path);
+
+/* Whether the name ends with `ending`, in any letter case. */
+bool file_ends_with(const char *path, const char *ending);

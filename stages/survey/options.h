@@ -1,0 +1,84 @@
+/* What the readers need from site.conf, and from the history of the site. */
+#pragma once
+
+#include "core/setting.h"
+#include "survey/survey.h"
+
+typedef enum {
+    SEPARATOR_AUTO,
+    SEPARATOR_COMMA,
+    SEPARATOR_SEMICOLON,
+    SEPARATOR_TAB,
+    SEPARATOR_BAR,
+    SEPARATOR_BLANK
+} separator_choice;
+typedef enum { DECIMAL_AUTO, DECIMAL_POINT, DECIMAL_COMMA } decimal_choice;
+typedef enum { TIME_AUTO, TIME_NS, TIME_US, TIME_MS, TIME_S, TIME_PS } time_unit;
+typedef enum { LENGTH_AUTO, LENGTH_M, LENGTH_CM, LENGTH_MM, LENGTH_FT, LENGTH_IN } length_unit;
+typedef enum { VERTICAL_AUTO, VERTICAL_DEPTH, VERTICAL_ELEVATION } vertical_choice;
+typedef enum { DATE_AUTO, DATE_DAY_FIRST, DATE_MONTH_FIRST } date_order;
+
+/* [input]: each key fixes one guess. */
+typedef struct {
+    const char *encoding, *sheet, *columns;
+    separator_choice separator;
+    decimal_choice decimal;
+    time_unit time_unit;
+    length_unit length_unit;
+    vertical_choice vertical;
+    double surface_elevation_m;
+    date_order date_order;
+} input_settings;
+
+/* [borehole NAME] */
+typedef struct {
+    const char *name;
+    double collar_m[3];    /* x, y, elevation */
+    const char *deviation; /* the path of its log */
+} borehole_settings;
+
+/* The readers' part of [panel NAME]. */
+typedef struct {
+    const char *name;
+    const char *tx_borehole, *rx_borehole;
+    double antenna_offset_m, rx_antenna_offset_m;
+} layout_settings;
+
+extern const setting_section input_section, borehole_section, layout_section;
+
+/* Starts as read_options_default(). Everything in it is borrowed. */
+typedef struct {
+    input_settings input;
+    const char *timezone; /* [site] timezone; NULL is UTC */
+    const borehole_settings *boreholes;
+    size_t borehole_count;
+    const layout_settings *layouts;
+    size_t layout_count;
+    const struct picker_settings *picker; /* NULL for the defaults */
+
+    /* The file's subfolder of the inbox, or NULL. */
+    const char *folder_panel;
+    /* Only the antenna pairs matter: every row is kept, and its time may be missing (then 0). */
+    bool pairs_only;
+
+    /* The panels that have epochs, so that a pair of holes in a 3-D file keeps its name. */
+    const char *const *known_panels;
+    size_t known_panel_count;
+    /* The picks of a panel's last epoch before a time, or NULL: a guide for the picker. They must
+     * last until the next call. The function itself may be NULL. */
+    const survey *(*previous)(void *context, const char *panel_name, int64_t before);
+    void *context;
+} read_options;
+
+read_options read_options_default(void);
+
+/* Checks what no single key can: the time zone, the encoding, the column list, the boreholes that
+ * panels name, and their deviation logs. Fails with ERROR_SETTINGS. */
+bool read_options_check(const read_options *options, error *err);
+
+/* NULL when the settings have no such section. Letter case does not matter. */
+const borehole_settings *read_options_borehole(const read_options *options, const char *name);
+const layout_settings *read_options_layout(const read_options *options, const char *panel_name);
+
+/* The panel of a file that names none: its subfolder, else "main". */
+const char *read_options_panel(const read_options *options);

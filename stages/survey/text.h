@@ -1,0 +1,22 @@
+/* Text as people save it, made plain. */
+#pragma once
+
+#include "core/error.h"
+#include "core/notes.h"
+
+#include <stddef.h>
+
+/* Returns UTF-8 that ends in NUL, for the caller to free. It has no byte-order mark, lines end in
+ * "\n", and typographic blanks and minus signs are ASCII. `encoding` is an iconv name for text
+ * that is neither UTF-8, UTF-16 nor UTF-32; with NULL that is Windows-1252, and `assumed` (which
+ * may be NULL) says so. Bytes that are not text fail with ERROR_INPUT. */
+char *text_decode(const char *bytes, size_t size, const char *encoding, notes *assumed, error *err);
+
+/* The same for a file. */
+char *text_load(const char *path, const char *encoding, notes *assumed, error *err);
+
+/* Cuts the next line out of `*rest`, or returns NULL at the end. */
+char *text_next_line(char **rest);
+
+/* Cuts blanks from both ends, in place. */
+char *text_trim(char *text);
