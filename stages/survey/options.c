@@ -48,6 +48,7 @@ static const setting layout_keys[] = {
      .help = "how far an antenna's centre lies below its recorded position"},
     {LAYOUT(rx_antenna_offset_m), .type = SETTING_NUMBER, .least = -100, .most = 100,
      .help = "the same for the receiver, where it differs"},
+    TRACE_SETTING_KEYS(layout_settings, traces),
     {0},
 };
 

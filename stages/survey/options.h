@@ -3,6 +3,7 @@
 
 #include "core/setting.h"
 #include "survey/survey.h"
+#include "traces/traces.h"
 
 typedef enum {
     SEPARATOR_AUTO,
@@ -42,6 +43,7 @@ typedef struct {
     const char *name;
     const char *tx_borehole, *rx_borehole;
     double antenna_offset_m, rx_antenna_offset_m;
+    trace_settings traces;
 } layout_settings;
 
 extern const setting_section input_section, borehole_section, layout_section;
@@ -54,20 +56,17 @@ typedef struct {
     size_t borehole_count;
     const layout_settings *layouts;
     size_t layout_count;
-    const struct picker_settings *picker; /* NULL for the defaults */
 
     /* The file's subfolder of the inbox, or NULL. */
     const char *folder_panel;
     /* Only the antenna pairs matter: every row is kept, and its time may be missing (then 0). */
     bool pairs_only;
+    /* Times picked from traces stay on the traces' own axis, whatever the air shots say. */
+    bool raw_times;
 
     /* The panels that have epochs, so that a pair of holes in a 3-D file keeps its name. */
     const char *const *known_panels;
     size_t known_panel_count;
-    /* The picks of a panel's last epoch before a time, or NULL: a guide for the picker. They must
-     * last until the next call. The function itself may be NULL. */
-    const survey *(*previous)(void *context, const char *panel_name, int64_t before);
-    void *context;
 } read_options;
 
 read_options read_options_default(void);

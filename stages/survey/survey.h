@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
     pick *picks; /* from malloc; physically possible, in the file's order */
     size_t count;
-    size_t dropped; /* impossible picks, left out */
+    size_t dropped;   /* impossible picks, left out */
+    double period_ns; /* of the wave, when the picks were made from traces; else 0 */
     bool dated;
     int64_t acquired_at;              /* seconds since 1970, UTC */
     char panel_name[PANEL_NAME_SIZE]; /* empty when the file names none */
