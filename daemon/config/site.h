@@ -1,0 +1,65 @@
+/* A site's settings, as loaded from site.conf and checked. */
+#pragma once
+
+#include "alert/delivery.h"
+
+/* A [zone NAME] section. A range that is not set is NaN, and stands for the panel's own. */
+typedef struct {
+    const char *name;
+    const char *panel;
+    double x_m[2], depth_m[2];
+} zone_options;
+
+/* The extent that a [panel NAME] section sets, likewise. */
+typedef struct {
+    const char *name;
+    double x_m[2], depth_m[2];
+} panel_extent;
+
+/* It may be moved by assignment. Paths are absolute. */
+typedef struct {
+    const char *path; /* NULL when there is no file, and all is default */
+    const char *name, *inbox, *state;
+    double silent_hours; /* NaN when silence raises no alert */
+    double settle_seconds, scan_seconds;
+    const char *database_url; /* NULL for the daemon's own cluster */
+
+    double cell_m;
+    bool air;
+    const method *method;
+    const void *method_options;
+    long seed;
+    long threads; /* 0 for all */
+    error_options errors;
+    petrophysics soil;
+
+    panel_extent *panels;
+    zone_options *zones;
+    alert_rule *alerts;
+    size_t panel_count, zone_count, alert_count;
+    notify_options notify;
+
+    notes warnings; /* for the log */
+    arena heap;
+} site_config;
+
+typedef enum { SITE_REQUIRED, SITE_OPTIONAL } site_need;
+
+/* A NULL `path` means ./site.conf, which with SITE_OPTIONAL need not exist. Every failure is
+ * ERROR_SETTINGS, and leaves nothing to free. */
+bool site_load(const char *path, site_need need, site_config *site, error *err);
+void site_free(site_config *site);
+
+/* Overrides `[inversion] method`. */
+bool site_choose_method(site_config *site, const char *name, error *err);
+
+/* Every setting that bears on the panel's results once its picks are read, in the form of
+ * site.conf. It holds no secret. From malloc; NULL if memory is out. */
+char *site_describe(const site_config *site, const char *panel_name);
+
+enum { FINGERPRINT_SIZE = 17 };
+
+/* Hex digits that change when those settings do, and so call for a replay of the panel. A release
+ * that adds a key leaves them as they are. */
+bool site_fingerprint(const site_config *site, const char *panel_name,
+                      char fingerprint[FINGERPRINT_SIZE], error *err);

@@ -1,0 +1,39 @@
+/* The pipeline that `vadose invert` and the daemon share: one survey in, one epoch's results out.
+ * It touches no file and no database. */
+#pragma once
+
+#include "config/site.h"
+
+typedef struct {
+    const site_config *site;
+    const survey *picks; /* as read, with its panel's name and its time; they are not changed */
+    /* `carry` of the panel's previous epoch, made under the same fingerprint; NULL for the
+     * baseline. */
+    const bundle *previous;
+    pool *threads;
+    const progress *watcher;
+} epoch_input;
+
+/* It borrows the site's settings. */
+typedef struct {
+    const site_config *site;
+    survey picks; /* normalised; gives the epoch its `panel_name` and `acquired_at` */
+    panel cells;
+    method_output inversion;
+    moisture_map moisture;
+    const char **zone_names; /* of moisture.zones */
+    size_t zone_count;
+    alert_change *alerts;
+    size_t alert_count;
+    notes warnings;
+    double seconds;
+    /* All that the next epoch needs: the panel, the method's memory and the alerts' states. The
+     * caller may move it out, leaving {0}. */
+    bundle carry;
+    arena heap;
+} epoch;
+
+/* ERROR_INPUT and ERROR_NUMERIC mean that this survey is to be rejected; the next may go on from
+ * the same `previous`. After a failure there is nothing to free. */
+bool epoch_run(const epoch_input *input, epoch *result, error *err);
+void epoch_free(epoch *result);
