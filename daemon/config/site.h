@@ -2,6 +2,7 @@
 #pragma once
 
 #include "alert/delivery.h"
+#include "survey/options.h"
 
 /* A [zone NAME] section. A range that is not set is NaN, and stands for the panel's own. */
 typedef struct {
@@ -23,6 +24,8 @@ typedef struct {
     double silent_hours; /* NaN when silence raises no alert */
     double settle_seconds, scan_seconds;
     const char *database_url; /* NULL for the daemon's own cluster */
+
+    read_options reading;
 
     double cell_m;
     bool air;
