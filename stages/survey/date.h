@@ -16,7 +16,3 @@ bool date_parse(const char *text, const char *timezone, date_order order, int64_
 /* Looks for a date among other words, as in a file's name. Finding none is no failure. */
 bool date_find(const char *text, const char *timezone, date_order order, bool *found,
                int64_t *seconds, error *err);
-
-/* Dates a survey that is not yet dated: from the file's name, else from its modification time, with
- * a warning and `dated` left false. */
-bool date_from_path(const char *path, const read_options *options, survey *picks, error *err);

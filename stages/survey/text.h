@@ -20,3 +20,12 @@ char *text_next_line(char **rest);
 
 /* Cuts blanks from both ends, in place. */
 char *text_trim(char *text);
+
+/* Cuts any of the `unwanted` characters from both ends, in place. */
+char *text_strip(char *text, const char *unwanted);
+
+/* Whether the first `length` bytes of `word` are one of the blank-separated `words`, in any case.
+ */
+bool text_among(const char *word, size_t length, const char *words);
+
+bool text_encoding_known(const char *encoding);
