@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
     double mean, sd, p05, p50, p95;
-    pdf density; /* its quantiles agree with those above */
+    pdf density; /* lightly smoothed; the figures above are the sample's own */
 } distribution;
 
 /* `weights` may be NULL for equal ones, and need not sum to 1. */

@@ -28,6 +28,7 @@ typedef struct {
     const petrophysics *soil;
     uint64_t seed;
     pool *threads;
+    const progress *watcher;
 } moisture_input;
 
 /* Starts as {0}. Its arrays belong to `heap`, which the caller frees, after a failure too. */
