@@ -61,3 +61,12 @@ bool file_load(const char *path, char **bytes, size_t *size, error *err)
     close(file);
     return ok;
 }
+
+void survey_files_of(const char *path, const read_options *options, survey_files *files)
+{
+    (void)options;
+    files->role = *file_name(path) == '.' ? FILE_IGNORED : FILE_SURVEY;
+    files->count = 1;
+    snprintf(files->paths[0], PATH_MAX, "%s", path);
+    snprintf(files->reason, sizeof files->reason, "its name begins with a dot");
+}

@@ -1,5 +1,7 @@
 #include "survey/options.h"
 
+#include "survey/timezone.h"
+
 #include <math.h>
 #include <stddef.h>
 #include <strings.h>
@@ -80,4 +82,10 @@ const layout_settings *read_options_layout(const read_options *options, const ch
 const char *read_options_panel(const read_options *options)
 {
     return options->folder_panel && *options->folder_panel ? options->folder_panel : "main";
+}
+
+bool read_options_check(const read_options *options, error *err)
+{
+    int64_t seconds = 0;
+    return timezone_to_utc(options->timezone, &seconds, err);
 }
