@@ -1,0 +1,169 @@
+#include "field/members.h"
+
+#include "core/dense.h"
+#include "core/random.h"
+#include "sample/sobol.h"
+
+#include <cblas.h>
+#include <gsl/gsl_cdf.h>
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct {
+    const posterior *law;
+    const sobol *sequence;
+    size_t dimensions; /* of the sequence; any further ones are pseudo-random */
+    uint64_t seed;
+    double *points; /* [worker][dimension] */
+    float *doubts;  /* [draw][doubt] */
+    float *draws;
+} drawing;
+
+static void normals_task(void *context, size_t draw, int worker)
+{
+    const drawing *job = context;
+    size_t doubts = job->law->doubts;
+    size_t size = job->law->size;
+    double *point = job->points + (size_t)worker * job->dimensions;
+    random_stream stream = random_start(job->seed, draw);
+    sobol_point(job->sequence, (uint32_t)draw, point);
+    for (size_t k = 0; k < doubts + size; k++) {
+        float *to =
+            k < doubts ? &job->doubts[draw * doubts + k] : &job->draws[draw * size + k - doubts];
+        *to = (float)(k < job->dimensions ? gsl_cdf_ugaussian_Pinv(point[k])
+                                          : random_normal(&stream));
+    }
+}
+
+float *members_draw(problem *task, const posterior *law, size_t count, error *err)
+{
+    pool *threads = task->input->threads;
+    drawing job = {.law = law, .seed = random_derive(task->input->seed, task->history.epoch)};
+    job.dimensions = (size_t)fmin((double)(law->doubts + law->size), SOBOL_MOST_DIMENSIONS);
+    job.points = ARENA_NEW(&task->heap, double, pool_size(threads) * job.dimensions);
+    job.doubts = ARENA_NEW(&task->heap, float, count * law->doubts);
+    job.draws = ARENA_NEW(&task->heap, float, count * law->size);
+    if (task->heap.failed) {
+        (void)FAIL_MEMORY(err);
+        return NULL;
+    }
+    sobol *sequence = sobol_new((int)job.dimensions, true, job.seed, err);
+    if (!sequence)
+        return NULL;
+    job.sequence = sequence;
+    pool_run(threads, count, normals_task, &job);
+    sobol_free(sequence);
+
+    int size = (int)law->size;
+    dense_colour(law->size, law->root, count, job.draws, threads);
+    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)count, size, (int)law->doubts, 1,
+                job.doubts, (int)law->doubts, law->doubt, size, 1, job.draws, size);
+    for (size_t draw = 0; draw < count; draw++)
+        cblas_saxpy(size, 1, law->mean, 1, job.draws + draw * law->size, 1);
+    return job.draws;
+}
+
+typedef struct {
+    const problem *task;
+    const float *draws;
+    size_t count, size;
+} sample;
+
+static bool curve_init(delay_curve *curve, const sample *from, size_t knots, error *err)
+{
+    arena *heap = &from->task->output->heap;
+    *curve = (delay_curve){knots, ARENA_NEW(heap, double, knots),
+                           ARENA_NEW(heap, float, from->count *knots)};
+    return !heap->failed || FAIL_MEMORY(err);
+}
+
+static void set_knot(delay_curve *curve, const sample *from, size_t knot, double at,
+                     const term_sum *sum)
+{
+    curve->at[knot] = at;
+    for (size_t k = 0; k < sum->count; k++) {
+        int entry = belief_find(&from->task->state, &sum->name[k]);
+        for (size_t draw = 0; draw < from->count; draw++)
+            curve->delay_ns[draw * curve->knots + knot] +=
+                sum->weight[k] * from->draws[draw * from->size + entry];
+    }
+}
+
+static bool angle_curve(delay_curve *curve, const sample *from, error *err)
+{
+    enum { STEP_DEGREES = 3, KNOTS = 90 / STEP_DEGREES + 1 };
+    if (!curve_init(curve, from, KNOTS, err))
+        return false;
+    for (int knot = 0; knot < KNOTS; knot++) {
+        term_sum sum = {0};
+        terms_by_angle(&sum, knot * STEP_DEGREES);
+        set_knot(curve, from, knot, knot * STEP_DEGREES, &sum);
+    }
+    return true;
+}
+
+/* A stack of the next station down the hole, in the usual direction if there is one. */
+static const stack *next_station(const stacks *data, int side, const stack *above)
+{
+    const stack *next = NULL;
+    for (const stack *ray = data->all; ray < data->all + data->count; ray++) {
+        int depth = ray->at[side].depth;
+        if (above && depth <= above->at[side].depth)
+            continue;
+        if (!next || depth < next->at[side].depth ||
+            (depth == next->at[side].depth && ray->reversed < next->reversed))
+            next = ray;
+    }
+    return next;
+}
+
+static bool antenna_curve(delay_curve *curve, const sample *from, int side, error *err)
+{
+    const stacks *data = &from->task->data;
+    size_t knots = 0;
+    for (const stack *ray = NULL; (ray = next_station(data, side, ray));)
+        knots++;
+    if (!curve_init(curve, from, knots, err))
+        return false;
+    size_t knot = 0;
+    for (const stack *ray = NULL; (ray = next_station(data, side, ray));) {
+        term_sum sum = {0};
+        terms_by_antenna(&sum, from->task->input->cells, ray, side, data->level);
+        set_knot(curve, from, knot++, ray->depth_m[side], &sum);
+    }
+    return true;
+}
+
+static float physical(float slowness_ns_m)
+{
+    const float air_ns_m = (float)(1 / LIGHT_M_PER_NS);
+    return slowness_ns_m > air_ns_m ? slowness_ns_m : air_ns_m;
+}
+
+bool members_publish(const problem *task, const posterior *law, const float *draws, size_t count,
+                     error *err)
+{
+    method_output *output = task->output;
+    ensemble *ground = &output->ground;
+    size_t nodes = task->state.nodes;
+    ground->nodes = task->nodes;
+    ground->members = count;
+    ground->weight = ARENA_NEW(&output->heap, double, count);
+    ground->slowness_ns_m = ARENA_NEW(&output->heap, float, count *nodes);
+    if (belief_has_change(&task->state))
+        ground->baseline_ns_m = ARENA_NEW(&output->heap, float, count *nodes);
+    if (output->heap.failed)
+        return FAIL_MEMORY(err);
+    for (size_t member = 0; member < count; member++) {
+        const float *draw = draws + member * law->size;
+        ground->weight[member] = 1 / (double)count;
+        for (size_t i = 0; i < nodes; i++)
+            ground->slowness_ns_m[member * nodes + i] = physical(draw[i]);
+        for (size_t i = 0; ground->baseline_ns_m && i < nodes; i++)
+            ground->baseline_ns_m[member * nodes + i] = physical(draw[i] - draw[law->change + i]);
+    }
+    sample from = {task, draws, count, law->size};
+    return angle_curve(&output->errors.angle, &from, err) &&
+           antenna_curve(&output->errors.left, &from, LEFT, err) &&
+           antenna_curve(&output->errors.right, &from, RIGHT, err);
+}

@@ -1,0 +1,13 @@
+/* Which picks to believe. Skipped cycles and slips of the hand show as picks that the others, left
+ * to predict them, contradict. */
+#pragma once
+
+#include "field/problem.h"
+
+/* SIRT knows nothing of clocks, and rejects a whole gather whose time zero is off. This gives back
+ * the picks of such a gather that agree with one another. Follows linearise. */
+bool outliers_spare_gathers(problem *task, error *err);
+
+/* Keeps or rejects every pick by its leave-one-out residual, and returns how many changed sides.
+ * Follows evidence_solve. */
+size_t outliers_judge(problem *task);

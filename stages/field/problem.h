@@ -1,0 +1,45 @@
+/* One epoch of the `field` method as a linear Gaussian problem in the space of the picks:
+ *
+ *     innovation = design x (state - prior mean) + noise
+ *
+ * The other files of this room set it up, relinearise it and solve it. */
+#pragma once
+
+#include "field/belief.h"
+#include "field/texture.h"
+#include "method/method.h"
+
+typedef struct {
+    const method_input *input;
+    method_output *output; /* its `kept` is the present choice of picks */
+    grid nodes;
+    campaign history;
+    stacks data;
+    belief state; /* the prior, until posterior_form; it lacks the parts that are being fitted */
+    textures ground;
+    float *cover; /* how densely straight rays pass each node */
+
+    evidence model;                   /* its first parts are the textures, in order */
+    evidence_part *terms[TERM_KINDS]; /* NULL where the variance is not fitted in this epoch */
+    evidence_part *noise;
+
+    eikonal **solvers;     /* one for each worker */
+    sparse rays;           /* [stack][node] */
+    sparse design;         /* [stack][entry of the state]: the rays, and the weights of the terms */
+    double *slowness_ns_m; /* the present estimate */
+    double *innovation_ns; /* for each pick */
+    double *share;         /* for each pick, its weight in its stack; 0 if it is not kept */
+    arena heap;
+} problem;
+
+/* Starts from SIRT at the baseline, and from the memory later. The caller frees `task`, after a
+ * failure too. */
+bool problem_init(problem *task, const method_input *input, const grid *nodes,
+                  method_output *output, error *err);
+void problem_free(problem *task);
+
+/* The variance of one pick's noise: stated, fitted and the floor. */
+double problem_noise(const problem *task, size_t index);
+
+/* Stacks the innovations and noise of the kept picks into the model. */
+void problem_stack(problem *task);

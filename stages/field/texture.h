@@ -1,0 +1,44 @@
+/* The prior of the ground, or of its change since the last epoch: a sum of Gaussian fields with
+ * different correlation lengths, some of them stronger in some places than in others. */
+#pragma once
+
+#include "field/evidence.h"
+#include "prior/kernel.h"
+
+typedef enum {
+    SHAPE_EVEN,
+    SHAPE_WET,    /* stronger in wetter ground, which is finer and varies more */
+    SHAPE_WALL,   /* beside the boreholes, where gas and water go in */
+    SHAPE_FRONT,  /* around the change that the picks show */
+    SHAPE_UNSEEN, /* where this survey lacks rays that the baseline had */
+    SHAPES,
+} texture_shape;
+
+typedef struct {
+    const char *name;
+    double across_m, down_m;
+    texture_shape shape;
+    hyperprior sd; /* ns/m, or a factor for SHAPE_FRONT */
+} texture_kind;
+
+enum { MOST_TEXTURES = 10 };
+
+typedef struct {
+    grid nodes;
+    size_t count;
+    const texture_kind *kinds[MOST_TEXTURES];
+    kernel kernels[MOST_TEXTURES];
+    float *shapes[SHAPES];
+} textures;
+
+/* `cover` says how densely rays pass each node; `baseline_cover` is NULL at the baseline. */
+bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
+                   const float *baseline_cover, arena *heap, error *err);
+
+/* Fits the shapes to the latest estimates: of slowness, of its change in this epoch, and of its
+ * change before that. `earlier_ns_m` is NULL at the baseline. */
+bool textures_follow(textures *set, const double *slowness_ns_m, const double *step_ns_m,
+                     const double *earlier_ns_m, error *err);
+
+/* The covariance of texture k at unit variance. It borrows `set`. */
+symmetric textures_matrix(const textures *set, size_t k);
