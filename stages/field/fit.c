@@ -59,7 +59,7 @@ static bool follow_ground(const fit *work, error *err)
     const belief *state = &task->state;
     for (size_t i = 0; i < state->nodes; i++) {
         work->step_ns_m[i] = task->slowness_ns_m[i] - state->mean[i];
-        work->grounds[i] = (float)fmax(task->slowness_ns_m[i], 1 / LIGHT_M_PER_NS);
+        work->grounds[i] = physical_slowness((float)task->slowness_ns_m[i]);
     }
     return textures_follow(&task->ground, task->slowness_ns_m, work->step_ns_m,
                            belief_has_change(state) ? state->mean + belief_seen(state) : NULL, err);

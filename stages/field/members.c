@@ -134,12 +134,6 @@ static bool antenna_curve(delay_curve *curve, const sample *from, int side, erro
     return true;
 }
 
-static float physical(float slowness_ns_m)
-{
-    const float air_ns_m = (float)(1 / LIGHT_M_PER_NS);
-    return slowness_ns_m > air_ns_m ? slowness_ns_m : air_ns_m;
-}
-
 bool members_publish(const problem *task, const posterior *law, const float *draws, size_t count,
                      error *err)
 {
@@ -158,9 +152,10 @@ bool members_publish(const problem *task, const posterior *law, const float *dra
         const float *draw = draws + member * law->size;
         ground->weight[member] = 1 / (double)count;
         for (size_t i = 0; i < nodes; i++)
-            ground->slowness_ns_m[member * nodes + i] = physical(draw[i]);
+            ground->slowness_ns_m[member * nodes + i] = physical_slowness(draw[i]);
         for (size_t i = 0; ground->baseline_ns_m && i < nodes; i++)
-            ground->baseline_ns_m[member * nodes + i] = physical(draw[i] - draw[law->change + i]);
+            ground->baseline_ns_m[member * nodes + i] =
+                physical_slowness(draw[i] - draw[law->change + i]);
     }
     sample from = {task, draws, count, law->size};
     return angle_curve(&output->errors.angle, &from, err) &&

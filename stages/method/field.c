@@ -1,12 +1,19 @@
 #include "method/field.h"
 
+#include "field/chains.h"
 #include "field/findings.h"
 #include "field/fit.h"
 #include "field/members.h"
 
 #include <math.h>
 
-const setting_section field_settings = {
+typedef struct {
+    long members;
+    long most_nodes;
+    chain_options exact;
+} field_options;
+
+static const setting_section field_settings = {
     "field",
     (const setting[]){
         {"members", SETTING_INTEGER, offsetof(field_options, members), "1024",
@@ -14,11 +21,18 @@ const setting_section field_settings = {
         {"most_nodes", SETTING_INTEGER, offsetof(field_options, most_nodes), "3000",
          "Nodes at which slowness is inferred; memory grows with their square", .least = 100,
          .most = 12000},
+        {"chains", SETTING_INTEGER, offsetof(field_options, exact.chains), "4",
+         "Chains of field-mcmc", .least = 2, .most = 64},
+        {"least_ess", SETTING_INTEGER, offsetof(field_options, exact.least_ess), "400",
+         "Effective sample size at which field-mcmc has converged", .least = 50, .most = 4000},
+        {"most_solves", SETTING_INTEGER, offsetof(field_options, exact.most_solves), "80000",
+         "Forward solves after which field-mcmc stops, converged or not", .least = 1, .most = 1e8},
         {0},
     },
 };
 
-grid field_grid(const method_input *input, notes *warnings)
+/* Nodes at most a quarter metre apart that divide the cells, or as close as `most_nodes` allows. */
+static grid field_grid(const method_input *input, notes *warnings)
 {
     const double fine_m = 0.25; /* about a quarter of the wavelength of borehole radar */
     const field_options *options = input->options;
@@ -35,31 +49,58 @@ grid field_grid(const method_input *input, notes *warnings)
     return nodes;
 }
 
-static bool solve(problem *task, error *err)
+static bool publish(const problem *task, const posterior *law, const float *draws, size_t count,
+                    error *err)
 {
-    const field_options *options = task->input->options;
-    const progress *watcher = task->input->watcher;
-    size_t members = (size_t)options->members;
-    posterior law;
-    if (!fit_problem(task, 0.7, err) || !progress_report(watcher, "updating", 0.7, err) ||
-        !posterior_form(task, &law, err) || !progress_report(watcher, "drawing", 0.9, err))
-        return false;
-    const float *draws = members_draw(task, &law, members, err);
-    task->output->figures.ess = (double)members;
-    task->output->figures.rhat = NAN;
-    return draws && members_publish(task, &law, draws, members, err) &&
-           findings_publish(task, &law, draws, members, err) &&
+    return draws && members_publish(task, law, draws, count, err) &&
+           findings_publish(task, law, draws, count, err) &&
            belief_store(&task->state, &task->history, &task->nodes, task->cover,
                         &task->output->memory, err);
 }
 
-static bool invert(const method_input *input, method_output *output, error *err)
+static bool draw_gaussian(problem *task, const posterior *law, double done, error *err)
 {
+    const field_options *options = task->input->options;
+    size_t count = (size_t)options->members;
+    task->output->figures.ess = (double)count;
+    task->output->figures.rhat = NAN;
+    return progress_report(task->input->watcher, "drawing", done, err) &&
+           publish(task, law, members_draw(task, law, count, err), count, err);
+}
+
+static bool draw_exact(problem *task, const posterior *law, double done, error *err)
+{
+    const field_options *options = task->input->options;
+    size_t count = 0;
+    const float *draws = chains_run(task, law, &options->exact, done, &count, err);
+    return publish(task, law, draws, count, err);
+}
+
+static bool invert(const method_input *input, bool exact, method_output *output, error *err)
+{
+    double share = exact ? 0.02 : 0.9; /* of the time, that comes before the draws */
     grid nodes = field_grid(input, &output->warnings);
     problem task;
-    bool done = problem_init(&task, input, &nodes, output, err) && solve(&task, err);
+    posterior law;
+    bool done = problem_init(&task, input, &nodes, output, err) &&
+                fit_problem(&task, 0.8 * share, err) &&
+                progress_report(input->watcher, "updating", 0.8 * share, err) &&
+                posterior_form(&task, &law, err) &&
+                (exact ? draw_exact : draw_gaussian)(&task, &law, share, err);
     problem_free(&task);
     return done;
 }
 
-const method field_method = {"field", &field_settings, sizeof(field_options), invert};
+static bool invert_gaussian(const method_input *input, method_output *output, error *err)
+{
+    return invert(input, false, output, err);
+}
+
+static bool invert_exact(const method_input *input, method_output *output, error *err)
+{
+    return invert(input, true, output, err);
+}
+
+const method field_method = {"field", &field_settings, sizeof(field_options), invert_gaussian};
+const method field_mcmc_method = {"field-mcmc", &field_settings, sizeof(field_options),
+                                  invert_exact};

@@ -1,17 +1,8 @@
-/* The methods that infer slowness at every node, with the survey's errors. */
+/* The methods that infer slowness at every node, with the survey's errors: by a Gaussian about
+ * the best curved rays, and by exact sampling that starts from it. */
 #pragma once
 
 #include "method/method.h"
 
-/* The [field] section. */
-typedef struct {
-    long members;
-    long most_nodes;
-} field_options;
-
-extern const setting_section field_settings;
-
-/* Nodes at most a quarter metre apart that divide the cells, or as close as `most_nodes` allows. */
-grid field_grid(const method_input *input, notes *warnings);
-
 extern const method field_method;
+extern const method field_mcmc_method;
