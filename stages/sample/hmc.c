@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_STEPS = 64 };
+enum { MOST_STEPS = 64, MOST_STARTS = 100 };
 
 static const double AIMED_ACCEPTANCE = 0.65;
 
@@ -27,9 +27,11 @@ bool hmc_start(hmc_chain *chain, hmc_target target, random_stream stream, arena 
     };
     if (heap->failed)
         return false;
-    for (size_t i = 0; i < size; i++)
-        chain->now.point[i] = (float)random_normal(&chain->stream);
-    evaluate(chain, &chain->now);
+    do {
+        for (size_t i = 0; i < size; i++)
+            chain->now.point[i] = (float)random_normal(&chain->stream);
+        evaluate(chain, &chain->now);
+    } while (!isfinite(chain->now.log_density) && chain->evaluations < MOST_STARTS);
     return true;
 }
 

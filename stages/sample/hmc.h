@@ -27,7 +27,7 @@ typedef struct {
     long tunings, evaluations;
 } hmc_chain;
 
-/* Starts from a draw of the standard normal. False when memory runs out. */
+/* Starts from a draw of the standard normal that is not refused. False when memory runs out. */
 bool hmc_start(hmc_chain *chain, hmc_target target, random_stream stream, arena *heap);
 
 /* Follows one path of about `duration`, and returns whether its end was accepted. A duration of
