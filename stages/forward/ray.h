@@ -1,0 +1,25 @@
+/* Follows a ray from its receiver back down the time field to its source. */
+#pragma once
+
+#include "forward/mesh.h"
+
+/* A straight piece of a ray in the soil. */
+typedef struct {
+    mesh_point middle;
+    float length; /* in steps of the mesh */
+} ray_piece;
+
+typedef struct {
+    const float *time_ns; /* the source's lane of the time field */
+    mesh_point source;
+    mesh_point at;     /* the receiver, at the start */
+    ray_piece *pieces; /* room for ray_most_pieces() */
+    int count;
+    float air_length;
+    float last_ns; /* the time where the last step began */
+} ray;
+
+int ray_most_pieces(const mesh *ground);
+
+/* Takes each ray to its source. Several at once are quicker, since their steps overlap. */
+void rays_follow(const mesh *ground, int lanes, ray *rays, int count);

@@ -1,0 +1,34 @@
+/* Groups antenna pairs by source, and starts each source's wave on the mesh. */
+#pragma once
+
+#include "forward/sweep.h"
+#include "survey/survey.h"
+
+typedef struct {
+    mesh_point source, receiver;
+    int side;    /* the half of the mesh that the source is in */
+    size_t pair; /* its place in the caller's list */
+    int lane;
+    /* The steps by which the mesh's own answer falls short in uniform ground. */
+    float shortfall;
+} shot;
+
+enum { MOST_LANES = 16 };
+
+/* Sources that are solved together, and their shots. */
+typedef struct {
+    mesh_point sources[MOST_LANES];
+    int source_count;
+    shot *shots;
+    size_t shot_count;
+} batch;
+
+/* Times are reciprocal, so the sources are whichever end of the pairs has fewer positions. */
+batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, int lanes,
+                     size_t *batch_count, arena *heap);
+
+/* Leaves a failure in `heap`. */
+wavefield sources_field(const mesh *ground, int lanes, arena *heap);
+
+/* Clears the field, and gives the nodes around each source their times along straight rays. */
+void sources_ignite(const mesh *ground, const batch *group, int lanes, wavefield *waves);

@@ -1,0 +1,209 @@
+/* The sweeps, compiled once for each instruction set. The including file defines the vector type
+ * `lanes`, the attribute TARGET, and splat, least, most, root, any_less and if_less.
+ *
+ * A node's time is the least, over the eight triangles around it, of the time at a point on the
+ * far side plus the time to cross from there (Fermat's principle). A column is finished before the
+ * next begins, so one pass finds every ray that does not turn back in x. Later passes visit only
+ * the rows whose neighbours have changed. */
+
+#include <limits.h>
+#include <math.h>
+
+#define INLINE static inline __attribute__((always_inline)) TARGET
+
+/* Each pass lets a ray turn back once more. Positive slowness needs a few. */
+enum { MOST_PASSES = 200 };
+/* A gain under this share of one step's time is not handed on. */
+static const float SETTLED = 1e-3F;
+static const row_span NO_ROWS = {INT_MAX / 2, INT_MIN / 2};
+
+/* A column, the column beside it that the wave comes from, and the cells between the two. */
+typedef struct {
+    lanes *here;
+    const lanes *beside;
+    const float *across_ns, *down_ns;
+    const float *descent_ns, *ascent_ns; /* over the diagonals, towards `here` */
+    const lanes *row_bend;
+    lanes bend_here, bend_beside;
+    int rows;
+} strip;
+
+INLINE void include_row(row_span *span, int z)
+{
+    span->first = z < span->first ? z : span->first;
+    span->last = z > span->last ? z : span->last;
+}
+
+INLINE void include_span(row_span *span, row_span more)
+{
+    span->first = more.first < span->first ? more.first : span->first;
+    span->last = more.last > span->last ? more.last : span->last;
+}
+
+/* The arrival through a triangle, from the arrivals by its straight and its diagonal side.
+ * From a share u of the way between them, it is
+ *
+ *     (1 - u) straight + u diagonal - sag (1 + (sqrt 2 - 1) u - sqrt(1 + u^2)),
+ *
+ * whose least value has a closed form. For a plane wave `sag` is the time of one step. A wave from
+ * a point n steps away sags along the far side by 1 / n more, in the same shape; counting that
+ * removes the error that a point source causes in a plain scheme. */
+INLINE lanes cross_triangle(lanes straight, lanes diagonal, lanes sag)
+{
+    lanes slope = straight - (diagonal - (float)(M_SQRT2 - 1) * sag);
+    slope = least(most(slope, splat(0)), (float)M_SQRT1_2 * sag);
+    return least(straight - sag + root(sag * sag - slope * slope), diagonal);
+}
+
+/* The weights fit the sag to a slowness that changes from one side to the other. */
+INLINE lanes sag_of(lanes straight_ns, lanes diagonal_ns, lanes bend)
+{
+    return ((float)(1.5 * M_SQRT1_2) * diagonal_ns - 0.5F * straight_ns) * bend;
+}
+
+/* Whether the node gained enough to matter to its neighbours. */
+INLINE bool lower(lanes *node, lanes arrival, lanes step_ns)
+{
+    lanes before = *node;
+    *node = least(arrival, before);
+    return any_less(arrival + SETTLED * step_ns, before);
+}
+
+/* Rays within 45 degrees of level. No node waits for another. */
+INLINE row_span cross_level(const strip *s, row_span rows)
+{
+    row_span changed = NO_ROWS;
+    for (int z = rows.first; z <= rows.last; z++) {
+        lanes step = splat(s->across_ns[z]);
+        lanes descent = splat(s->descent_ns[z - 1]);
+        lanes ascent = splat(s->ascent_ns[z]);
+        lanes from_above = s->beside[z - 1] + descent;
+        lanes from_below = s->beside[z + 1] + ascent;
+        lanes sag = sag_of(step, if_less(from_above, from_below, descent, ascent),
+                           least(s->bend_beside, s->row_bend[z]));
+        lanes arrival = cross_triangle(s->beside[z] + step, least(from_above, from_below), sag);
+        if (lower(&s->here[z], arrival, step)) {
+            changed.first = changed.last < 0 ? z : changed.first;
+            changed.last = z;
+        }
+    }
+    return changed;
+}
+
+/* Steeper rays, going down (`way` 1) or up (-1): through `rows`, and on while times fall. */
+INLINE void cross_steep(const strip *s, row_span rows, int way, row_span *changed)
+{
+    const float *diagonal_ns = way > 0 ? s->descent_ns - 1 : s->ascent_ns;
+    const float *straight_ns = way > 0 ? s->down_ns - 1 : s->down_ns;
+    const int end = way > 0 ? s->rows : -1;
+    int until = way > 0 ? rows.last + 1 : rows.first - 1;
+    int z = way > 0 ? rows.first : rows.last;
+    lanes behind = s->here[z - way];
+    for (; z != end && way * z <= way * until; z += way) {
+        lanes step = splat(straight_ns[z]);
+        lanes before = s->here[z];
+        /* A steep ray takes 0.7 of a step's time to pass from one row to the next. */
+        if (!any_less(s->here[z - way] + 0.5F * step, before)) {
+            behind = before;
+            continue;
+        }
+        lanes diagonal = splat(diagonal_ns[z]);
+        lanes sag = sag_of(step, diagonal, least(s->bend_here, s->row_bend[z - way]));
+        lanes arrival = cross_triangle(behind + step, s->beside[z - way] + diagonal, sag);
+        behind = least(arrival, before);
+        if (lower(&s->here[z], arrival, step)) {
+            include_row(changed, z);
+            until += z == until ? way : 0;
+        }
+    }
+}
+
+/* A wave can only cross the strip at rows where it reaches the other column first. */
+INLINE row_span rows_to_cross(const strip *s, row_span rows)
+{
+    while (rows.first <= rows.last && !any_less(s->beside[rows.first], s->here[rows.first]))
+        rows.first++;
+    if (rows.first > rows.last)
+        return NO_ROWS;
+    while (!any_less(s->beside[rows.last], s->here[rows.last]))
+        rows.last--;
+    return (row_span){rows.first - (rows.first > 0), rows.last + (rows.last < s->rows - 1)};
+}
+
+INLINE strip strip_at(const mesh *ground, const wavefield *waves, int x, int way)
+{
+    lanes *time = (lanes *)waves->time_ns;
+    const lanes *column_bend = (const lanes *)waves->column_bend;
+    ptrdiff_t cells = mesh_index(ground, way > 0 ? x - 1 : x, 0);
+    return (strip){
+        .here = time + mesh_index(ground, x, 0),
+        .beside = time + mesh_index(ground, x - way, 0),
+        .across_ns = ground->across_ns + cells,
+        .down_ns = ground->down_ns + mesh_index(ground, x, 0),
+        .descent_ns = (way > 0 ? ground->falling_ns : ground->rising_ns) + cells,
+        .ascent_ns = (way > 0 ? ground->rising_ns : ground->falling_ns) + cells,
+        .row_bend = (const lanes *)waves->row_bend + 1,
+        .bend_here = column_bend[x],
+        .bend_beside = column_bend[x - way],
+        .rows = ground->nodes.nz,
+    };
+}
+
+/* The rows of column `x` that its neighbour to the right (`way` 1) or left has yet to see. */
+INLINE row_span *pending(const wavefield *waves, int x, int way)
+{
+    return &waves->pending[2 * x + (way > 0)];
+}
+
+/* Carries the waves into column `x`, rightwards (`way` 1) or leftwards. True if it changed. */
+INLINE bool advance(const mesh *ground, const wavefield *waves, int x, int way)
+{
+    const strip s = strip_at(ground, waves, x, way);
+    row_span rows = rows_to_cross(&s, *pending(waves, x - way, way));
+    *pending(waves, x - way, way) = NO_ROWS;
+    if (rows.first > rows.last)
+        return false;
+
+    row_span changed = cross_level(&s, rows);
+    /* Nothing is quicker than air, so a ray that enters it stays on the surface. */
+    lanes air = splat(ground->air_ns);
+    if (ground->air && lower(&s.here[0], s.beside[0] + air, air))
+        include_row(&changed, 0);
+    cross_steep(&s, rows, 1, &changed);
+    cross_steep(&s, rows, -1, &changed);
+    include_span(pending(waves, x, 1), changed);
+    include_span(pending(waves, x, -1), changed);
+    return changed.first <= changed.last;
+}
+
+/* Straight down and up a column, which no wave may ever enter from the side. */
+INLINE void plumb(const mesh *ground, const wavefield *waves, int x)
+{
+    lanes *here = (lanes *)waves->time_ns + mesh_index(ground, x, 0);
+    const float *down_ns = ground->down_ns + mesh_index(ground, x, 0);
+    for (int z = 1; z < ground->nodes.nz; z++)
+        here[z] = least(here[z - 1] + down_ns[z - 1], here[z]);
+    for (int z = ground->nodes.nz - 2; z >= 0; z--)
+        here[z] = least(here[z + 1] + down_ns[z], here[z]);
+}
+
+static TARGET void spread(const mesh *ground, const wavefield *waves)
+{
+    const int nx = ground->nodes.nx;
+    for (int x = 0; x < nx; x++) {
+        bool seeded = x >= waves->first_seeded && x <= waves->last_seeded;
+        if (seeded)
+            plumb(ground, waves, x);
+        *pending(waves, x, 1) = seeded ? (row_span){0, ground->nodes.nz - 1} : NO_ROWS;
+        *pending(waves, x, -1) = *pending(waves, x, 1);
+    }
+    /* The short way first: the long pass then includes the rays that come back from that side. */
+    int way = waves->first_seeded + waves->last_seeded < nx ? -1 : 1;
+    for (int pass = 0; pass < MOST_PASSES; pass++, way = -way) {
+        bool changed = false;
+        for (int i = 1; i < nx; i++)
+            changed |= advance(ground, waves, way > 0 ? i : nx - 1 - i, way);
+        if (!changed && pass > 0)
+            break;
+    }
+}
