@@ -6,6 +6,8 @@
 #include "core/error.h"
 #include "core/notes.h"
 
+enum { TRACE_DATE_SIZE = 32 };
+
 typedef enum { SWEEPS_SAME, SWEEPS_ALTERNATE, SWEEPS_LEVEL } sweep_order;
 
 /* What [panel] says of raw files. A number that is not set is NaN. */
@@ -51,18 +53,29 @@ typedef struct {
     int gathers;
     float *amplitudes; /* [trace][sample] */
     int samples;
-    double start_ns, step_ns; /* the time of the first sample, and between samples */
-    double period_ns;         /* of the first arrivals */
-    char date[32];            /* from the header, as YYYY-MM-DD[Thh:mm:ss] in local time, or "" */
+    double start_ns, step_ns;   /* the time of the first sample, and between samples */
+    double period_ns;           /* of the first arrivals */
+    char date[TRACE_DATE_SIZE]; /* YYYY-MM-DD[Thh:mm:ss] in local time, or "" */
     notes assumptions, warnings;
     arena heap;
 } trace_set;
+
+typedef enum { RAW_MALA, RAW_PULSEEKKO, RAW_GSSI } raw_format;
+
+/* The files of one run of the instrument. One that is not there is NULL. */
+typedef struct {
+    raw_format format;
+    const char *header, *samples, *table;
+} recording_files;
 
 /* The files of one survey. Starts as {0}. */
 typedef struct {
     const char **paths; /* those that are there, air shots too; the first names the survey */
     size_t count;
-    notes missing; /* empty when the survey is whole; else what it waits for */
+    notes missing;               /* empty when the survey is whole; else what it waits for */
+    recording_files *recordings; /* one, or one for each gather */
+    size_t recording_count;
+    recording_files air_before, air_after;
     arena heap;
 } trace_files;
 

@@ -1,0 +1,106 @@
+#include "traces/onset.h"
+
+#include <math.h>
+
+/* A lobe is signal when it is this many sd of the noise high. */
+static const double CLEAR_SD = 5;
+/* A lobe just before a clear one needs less, when its sign is the one that first lobes have. */
+static const double FAINT_SD = 2.5;
+/* However quiet the trace, a lobe under this share of its peak is crosstalk or filter ripple. */
+static const double LEAST_SHARE = 0.004;
+/* A wave swings back by at least this share of its first lobe; a step in the offset does not. */
+static const double SWING_BACK = 0.5;
+/* The points of the rising flank through which a line is drawn down to the baseline. */
+static const double FLANK_LOW = 0.25, FLANK_HIGH = 0.75;
+
+/* The top of the lobe that has `start` on its flank. A weak lobe that runs into a stronger one of
+ * its own sign has no top, so the climb ends after the time that a lobe takes to rise. */
+static int climb(const wave *signal, int start, int sign)
+{
+    int top = start;
+    while (top + 1 < signal->samples && top - start < signal->period / 3 &&
+           (float)sign * (signal->amplitudes[top + 1] - signal->amplitudes[top]) >= 0)
+        top++;
+    return top;
+}
+
+/* The highest sample, times `sign`, from `first` to `last`. */
+static int highest(const wave *signal, double first, double last, int sign)
+{
+    int best = (int)fmax(first, 0);
+    for (int i = best; i <= last && i < signal->samples; i++)
+        if ((float)sign * (signal->amplitudes[i] - signal->amplitudes[best]) > 0)
+            best = i;
+    return best;
+}
+
+static bool swings_back(const wave *signal, int top, int sign)
+{
+    int trough = highest(signal, top, top + 1.5 * signal->period, -sign);
+    return -signal->amplitudes[trough] / signal->amplitudes[top] >= SWING_BACK;
+}
+
+/* Where the flank before `top` last passed `level`, or NaN if it did not within a period. */
+static double flank_crossing(const wave *signal, int top, int sign, double level)
+{
+    for (int i = top; i > 0 && top - i < signal->period; i--) {
+        double above = sign * (double)signal->amplitudes[i];
+        double below = sign * (double)signal->amplitudes[i - 1];
+        if (below < level)
+            return i - (above - level) / (above - below);
+    }
+    return NAN;
+}
+
+/* The foot of the flank. Unlike the crossing of a threshold it does not move when the wave grows
+ * weaker, as it does in wetter ground. */
+static onset flank_foot(const wave *signal, int top, int sign, double noise)
+{
+    double height = sign * (double)signal->amplitudes[top];
+    double low = flank_crossing(signal, top, sign, FLANK_LOW * height);
+    double high = flank_crossing(signal, top, sign, FLANK_HIGH * height);
+    double rise = (high - low) / (FLANK_HIGH - FLANK_LOW);
+    /* The foot is 1.5 low - 0.5 high, and the flank is less steep at each than between them. */
+    static const double NOISE_GAIN = 1.7;
+    return (onset){low - FLANK_LOW * rise, NOISE_GAIN * rise * noise / height, sign};
+}
+
+/* Noise comes in bursts, so a lobe must also stand out from the periods just before it. */
+static double noise_before(const wave *signal, int top, double noise)
+{
+    int end = (int)(top - signal->period);
+    int first = (int)fmax(end - 2 * signal->period, 0);
+    if (end - first < signal->period / 2)
+        return noise;
+    double sum = 0;
+    for (int i = first; i < end; i++)
+        sum += (double)signal->amplitudes[i] * signal->amplitudes[i];
+    return fmax(noise, sqrt(sum / (end - first)));
+}
+
+/* The second lobe of a radar wave is higher than the first, and is often the first to be clear. */
+static onset from_clear_lobe(const wave *signal, int top, int sign, double noise, int polarity)
+{
+    if (sign != -polarity)
+        return flank_foot(signal, top, sign, noise);
+    int earlier = highest(signal, top - 0.75 * signal->period, top, polarity);
+    double height = polarity * (double)signal->amplitudes[earlier];
+    if (height > FAINT_SD * noise && height > LEAST_SHARE * wave_peak(signal, 0, signal->samples))
+        return flank_foot(signal, earlier, polarity, noise);
+    return flank_foot(signal, top, sign, noise);
+}
+
+onset onset_find(const wave *signal, double noise, int polarity)
+{
+    double threshold = fmax(CLEAR_SD * noise, LEAST_SHARE * wave_peak(signal, 0, signal->samples));
+    for (int i = 1; i < signal->samples; i++) {
+        int sign = signal->amplitudes[i] > 0 ? 1 : -1;
+        if (sign * (double)signal->amplitudes[i] <= threshold ||
+            sign * (double)signal->amplitudes[i - 1] > threshold)
+            continue;
+        int top = climb(signal, i, sign);
+        if (swings_back(signal, top, sign))
+            return from_clear_lobe(signal, top, sign, noise_before(signal, top, noise), polarity);
+    }
+    return NO_ONSET;
+}
