@@ -1,12 +1,12 @@
 #include "traces/air.h"
 
+#include "core/grid.h"
 #include "survey/files.h"
 #include "traces/onset.h"
 #include "traces/recording.h"
 
 #include <math.h>
 
-static const double LIGHT_M_PER_NS = 0.299792458;
 /* Shots from one distance lie within this share of a period of their median, half of them. */
 static const double MOST_SCATTER_PERIODS = 0.05;
 /* Beyond this drift, the way that time zero went between the shots matters. */

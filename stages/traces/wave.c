@@ -54,7 +54,7 @@ bool wave_find_period(const float *amplitudes, size_t count, int samples, double
     double *sums = calloc((size_t)samples + 1, sizeof *sums);
     if (!sums)
         return FAIL_MEMORY(err);
-    double heights[MOST_PERIOD_TRACES];
+    double heights[MOST_PERIOD_TRACES] = {0};
     double periods[MOST_PERIOD_TRACES];
     size_t tried = count < MOST_PERIOD_TRACES ? count : MOST_PERIOD_TRACES;
     for (size_t i = 0; i < tried; i++)
