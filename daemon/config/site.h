@@ -4,6 +4,8 @@
 #include "alert/delivery.h"
 #include "survey/options.h"
 
+enum { SITE_MOST_THREADS = 1024 };
+
 /* A [zone NAME] section. A range that is not set is NaN, and stands for the panel's own. */
 typedef struct {
     const char *name;
@@ -29,8 +31,10 @@ typedef struct {
 
     double cell_m;
     bool air;
+    const char *method_name;
     const method *method;
     const void *method_options;
+    void **options_of_methods; /* in the order of `methods` */
     long seed;
     long threads; /* 0 for all */
     error_options errors;
@@ -52,6 +56,16 @@ typedef enum { SITE_REQUIRED, SITE_OPTIONAL } site_need;
  * ERROR_SETTINGS, and leaves nothing to free. */
 bool site_load(const char *path, site_need need, site_config *site, error *err);
 void site_free(site_config *site);
+
+/* The same from a file's bytes. Paths count from `folder`, which is absolute. */
+bool site_parse(const char *bytes, size_t size, const char *folder, site_config *site, error *err);
+
+/* NULL if the site has no such [panel]. Letter case does not matter in the name of a panel. */
+const panel_extent *site_extent(const site_config *site, const char *panel_name);
+bool zone_is_in(const zone_options *zone, const char *panel_name);
+
+/* The subfolder of the inbox that the file lies in or below; empty if there is none. */
+void site_folder_panel(const site_config *site, const char *path, char name[PANEL_NAME_SIZE]);
 
 /* Overrides `[inversion] method`. */
 bool site_choose_method(site_config *site, const char *name, error *err);

@@ -167,3 +167,33 @@ void settings_default(const setting_section *section, void *values)
             abort(); /* the table contradicts itself */
     }
 }
+
+bool setting_is_default(const setting *key, const void *values)
+{
+    union {
+        double numbers[MOST_NUMBERS];
+        long integer;
+        bool flag;
+        int choice;
+        const char *text;
+    } usual = {0};
+    setting alone[2] = {*key};
+    alone[0].offset = 0;
+    settings_default(&(setting_section){"", alone}, &usual);
+    const void *field = (const char *)values + key->offset;
+    switch (key->type) {
+    case SETTING_NUMBER:
+        return memcmp(field, usual.numbers, (size_t)count_of(key) * sizeof(double)) == 0;
+    case SETTING_INTEGER:
+        return *(const long *)field == usual.integer;
+    case SETTING_FLAG:
+        return *(const bool *)field == usual.flag;
+    case SETTING_CHOICE:
+        return *(const int *)field == usual.choice;
+    case SETTING_TEXT:
+    case SETTING_PATH:
+        break;
+    }
+    const char *text = *(const char *const *)field;
+    return text && usual.text ? strcmp(text, usual.text) == 0 : text == usual.text;
+}

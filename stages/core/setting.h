@@ -36,3 +36,5 @@ void settings_default(const setting_section *section, void *values);
 
 /* Sets one field of the section's struct. Texts are copied to `heap`. */
 bool setting_parse(const setting *key, const char *text, void *values, arena *heap, error *err);
+
+bool setting_is_default(const setting *key, const void *values);

@@ -24,6 +24,13 @@ const setting_section petrophysics_settings = {
     },
 };
 
+bool petrophysics_uses(petrophysics_model model, const setting *key)
+{
+    if (key->offset == offsetof(petrophysics, model))
+        return true;
+    return model == (key->offset >= offsetof(petrophysics, a) ? MODEL_CALIBRATION : MODEL_CRIM);
+}
+
 /* Topp, Davis and Annan (1980). */
 static const moisture_curve TOPP = {-0.053, 0, 0.0292, -5.5e-4, 4.3e-6};
 

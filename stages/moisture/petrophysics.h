@@ -17,6 +17,9 @@ typedef struct {
 
 extern const setting_section petrophysics_settings;
 
+/* Whether a key of that section bears on the model. */
+bool petrophysics_uses(petrophysics_model model, const setting *key);
+
 /* The model with each parameter fixed: a polynomial in the refractive index, sqrt(eps). */
 typedef struct {
     double constant, index, eps, eps2, eps3;
