@@ -15,7 +15,9 @@ typedef struct {
 extern const setting_section notify_settings;
 
 typedef struct {
-    const char *id; /* the same in every try and on every channel, so that repeats can be spotted */
+    /* The same in every try and on every channel, so that repeats can be spotted. It goes into
+     * headers as it is: letters, digits and dashes only. */
+    const char *id;
     const char *site;
     const char *panel; /* NULL if it concerns the whole site */
     int64_t acquired_at;
@@ -29,6 +31,7 @@ typedef struct {
      * go on. Any thread may call it. The error's message holds no secret. */
     bool (*send)(const notify_options *options, const alert_notice *notice, const progress *watcher,
                  error *err);
+    bool (*check)(const notify_options *options, error *err);
 } alert_channel;
 
 /* Ends with NULL. */

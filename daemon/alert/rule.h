@@ -38,6 +38,9 @@ bool alert_rule_complete(alert_rule *rule, error *err);
 /* Warns of a threshold that the soil's model can never reach. */
 void alert_rule_warn(const alert_rule *rule, const petrophysics *soil, notes *warnings);
 
+/* Whether the rule is about change, and not about moisture itself. */
+bool alert_needs_baseline(const alert_rule *rule);
+
 /* The weight of the members in which the zone has crossed the rule's threshold. */
 double alert_probability(const alert_rule *rule, const zone_moisture *zone, const ensemble *ground);
 
