@@ -18,10 +18,14 @@ typedef struct {
 typedef struct {
     const site_config *site;
     survey picks; /* normalised; gives the epoch its `panel_name` and `acquired_at` */
+    bool is_baseline;
+    int64_t baseline_at;
     panel cells;
+    panel domain; /* what was inverted: the cells, and more if the antennas reach further */
     method_output inversion;
     moisture_map moisture;
     const char **zone_names; /* of moisture.zones */
+    box *zone_boxes;
     size_t zone_count;
     alert_change *alerts;
     size_t alert_count;
