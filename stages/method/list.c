@@ -1,4 +1,4 @@
 /* Every method that `[inversion] method` can name. */
-#include "method/method.h"
+#include "method/field.h"
 
-const method *const methods[] = {NULL};
+const method *const methods[] = {&field_method, &field_mcmc_method, NULL};
