@@ -10,8 +10,10 @@ static const double FAINT_SD = 2.5;
 static const double LEAST_SHARE = 0.004;
 /* A wave swings back by at least this share of its first lobe; a step in the offset does not. */
 static const double SWING_BACK = 0.5;
-/* The points of the rising flank through which a line is drawn down to the baseline. */
-static const double FLANK_LOW = 0.25, FLANK_HIGH = 0.75;
+/* The onset is where the smoothed lobe reaches this share of its height. The smoothing spreads a
+ * sharp start about that far, and lower down the flank is too flat to time. */
+static const double ONSET_SHARE = 1.0 / 6;
+static const double MOST_SD_PERIODS = 0.125;
 
 /* The top of the lobe that has `start` on its flank. A weak lobe that runs into a stronger one of
  * its own sign has no top, so the climb ends after the time that a lobe takes to rise. */
@@ -52,17 +54,16 @@ static double flank_crossing(const wave *signal, int top, int sign, double level
     return NAN;
 }
 
-/* The foot of the flank. Unlike the crossing of a threshold it does not move when the wave grows
- * weaker, as it does in wetter ground. */
+/* Unlike the crossing of a fixed threshold, a share of the lobe's own height does not move when
+ * the wave grows weaker, as it does in wetter ground. */
 static onset flank_foot(const wave *signal, int top, int sign, double noise)
 {
     double height = sign * (double)signal->amplitudes[top];
-    double low = flank_crossing(signal, top, sign, FLANK_LOW * height);
-    double high = flank_crossing(signal, top, sign, FLANK_HIGH * height);
-    double rise = (high - low) / (FLANK_HIGH - FLANK_LOW);
-    /* The foot is 1.5 low - 0.5 high, and the flank is less steep at each than between them. */
-    static const double NOISE_GAIN = 1.7;
-    return (onset){low - FLANK_LOW * rise, NOISE_GAIN * rise * noise / height, sign};
+    double foot = flank_crossing(signal, top, sign, ONSET_SHARE * height);
+    double shoulder = flank_crossing(signal, top, sign, (1 - ONSET_SHARE) * height);
+    double slope = (1 - 2 * ONSET_SHARE) * height / (shoulder - foot);
+    double sd = noise / slope;
+    return sd <= MOST_SD_PERIODS * signal->period ? (onset){foot, sd, sign} : NO_ONSET;
 }
 
 /* Noise comes in bursts, so a lobe must also stand out from the periods just before it. */

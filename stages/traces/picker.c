@@ -3,6 +3,7 @@
 #include "traces/match.h"
 #include "traces/neighbours.h"
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <string.h>
 
@@ -13,6 +14,7 @@ static const double AGREE_MISSES = 6;
 /* That of water. An arrival cannot come later than its neighbour's by more than this, times the
  * distance that the antennas moved. */
 static const double MOST_SLOWNESS_NS_M = 30;
+static const double STEEP_QUANTILE = 0.98;
 /* What remains with no noise: the wave's shape changes with the angle and the ground. */
 static const double FLOOR_PERIODS = 0.015;
 enum { MOST_ROUNDS = 40 };
@@ -22,9 +24,11 @@ typedef struct {
     int count;
     double period;    /* in samples, as all times here are */
     double tolerance; /* of agreement between neighbours */
+    double steepest;  /* moveout, in samples a metre */
     int polarity;
     const neighbours *links;
     double *noise;
+    double *latest;  /* that a first arrival can come */
     double *scratch; /* for a value of each trace, or of each sample */
     onset *own;      /* what each trace shows alone */
     onset *picks;
@@ -96,16 +100,58 @@ static void strike_unsupported(picker *work)
     end_round(work);
 }
 
-static bool too_late(const picker *work, int index, double time)
+/* The slope of the picks at wide angles is the slowness of the ground. A zero-offset profile has
+ * no such angles. */
+static void find_steepest(picker *work)
 {
-    const neighbours *around = &work->links[index];
-    for (way direction = WAY_UP; direction <= WAY_DOWN; direction++) {
-        int other = around->next[direction];
-        double most = MOST_SLOWNESS_NS_M * around->gap_m[direction] / work->set->step_ns;
-        if (other != NO_TRACE && time - work->picks[other].time > fmax(most, work->tolerance))
-            return true;
+    const trace *traces = work->set->traces;
+    size_t count = 0;
+    for (int i = 0; i < work->count; i++) {
+        int next = work->links[i].next[WAY_DOWN];
+        if (next == NO_TRACE || traces[next].tx_position_m != traces[i].tx_position_m)
+            continue;
+        work->scratch[count] =
+            fabs(work->picks[next].time - work->picks[i].time) / work->links[i].gap_m[WAY_DOWN];
+        count += !isnan(work->scratch[count]);
     }
-    return false;
+    work->steepest = MOST_SLOWNESS_NS_M / work->set->step_ns;
+    if (count > 0) {
+        size_t rank = (size_t)(STEEP_QUANTILE * (double)count);
+        work->steepest = fmin(work->steepest, gsl_stats_select(work->scratch, 1, count, rank));
+    }
+}
+
+/* Lowers `latest` along one gather, from its end at `first`. */
+static void limit_gather(picker *work, int first, way direction)
+{
+    double last_time = NAN;
+    double distance_m = 0;
+    int steps = 0;
+    for (int i = first; i != NO_TRACE; i = work->links[i].next[direction]) {
+        double slope = steps > 1 ? work->steepest : MOST_SLOWNESS_NS_M / work->set->step_ns;
+        double limit = last_time + fmax(slope * distance_m, work->tolerance);
+        limit += steps > 1 ? work->period / 2 : 0;
+        work->latest[i] = fmin(work->latest[i], limit);
+        if (!isnan(work->picks[i].time) && !(work->picks[i].time > limit)) {
+            last_time = work->picks[i].time;
+            distance_m = 0;
+            steps = 0;
+        }
+        distance_m += work->links[i].gap_m[direction];
+        steps++;
+    }
+}
+
+/* Where the first arrival fades, a stronger and later wave often goes on. It gives itself away by
+ * coming later than a wave could that had reached the last picked receiver. */
+static void find_latest(picker *work)
+{
+    for (int i = 0; i < work->count; i++)
+        work->latest[i] = INFINITY;
+    for (int i = 0; i < work->count; i++)
+        for (way direction = WAY_UP; direction <= WAY_DOWN; direction++)
+            if (work->links[i].next[direction ^ 1] == NO_TRACE)
+                limit_gather(work, i, direction);
 }
 
 static void add_to_pattern(const picker *work, int index, pattern *model)
@@ -150,12 +196,13 @@ static onset fill_gap(const picker *work, int index)
 /* Picks spread from clear traces into weak ones, and push back those that took a later wave. */
 static bool spread(picker *work)
 {
+    find_latest(work);
     bool changed = false;
     for (int i = 0; i < work->count; i++) {
         onset pick = work->picks[i];
-        if (isnan(pick.time) || too_late(work, i, pick.time)) {
+        if (isnan(pick.time) || pick.time > work->latest[i]) {
             onset found = fill_gap(work, i);
-            found = too_late(work, i, found.time) ? NO_ONSET : found;
+            found = found.time > work->latest[i] ? NO_ONSET : found;
             changed |= !isnan(pick.time) || !isnan(found.time);
             pick = found;
         }
@@ -197,6 +244,7 @@ static void pick_all(picker *work)
     find_own_onsets(work);
     find_tolerance(work);
     strike_unsupported(work);
+    find_steepest(work);
     for (int round = 0; round < MOST_ROUNDS && spread(work); round++)
         continue;
     polish(work);
@@ -211,6 +259,7 @@ bool picker_run(trace_set *set, error *err)
     arena heap = {0};
     work.links = neighbours_link(set, &heap);
     work.noise = ARENA_NEW(&heap, double, set->count);
+    work.latest = ARENA_NEW(&heap, double, set->count);
     work.scratch = ARENA_NEW(&heap, double, set->count + (size_t)set->samples);
     work.own = ARENA_NEW(&heap, onset, set->count);
     work.picks = ARENA_NEW(&heap, onset, set->count);
