@@ -6,8 +6,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { RAYS_AT_ONCE = 8 };
-
 struct eikonal {
     arena heap;
     const sweeper *kernel;
@@ -94,9 +92,7 @@ static bool calibrate(eikonal *solver, error *err)
     for (batch *group = solver->batches; group < solver->batches + solver->batch_count; group++) {
         solve_batch(solver, group);
         for (shot *pair = group->shots; pair < group->shots + group->shot_count; pair++)
-            pair->shortfall =
-                hypotf(pair->receiver.x - pair->source.x, pair->receiver.z - pair->source.z) -
-                arrival_ns(solver, pair);
+            pair->shortfall = shot_length(pair) - arrival_ns(solver, pair);
     }
     ground->air = air;
     return true;

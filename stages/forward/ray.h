@@ -3,6 +3,8 @@
 
 #include "forward/mesh.h"
 
+enum { RAYS_AT_ONCE = 16 };
+
 /* A straight piece of a ray in the soil. */
 typedef struct {
     mesh_point middle;
@@ -21,5 +23,5 @@ typedef struct {
 
 int ray_most_pieces(const mesh *ground);
 
-/* Takes each ray to its source. Several at once are quicker, since their steps overlap. */
+/* Takes up to RAYS_AT_ONCE rays to their sources. Rays of like length are quickest together. */
 void rays_follow(const mesh *ground, int lanes, ray *rays, int count);

@@ -11,6 +11,11 @@ static int compare_floats(float a, float b)
     return (a > b) - (a < b);
 }
 
+float shot_length(const shot *pair)
+{
+    return hypotf(pair->receiver.x - pair->source.x, pair->receiver.z - pair->source.z);
+}
+
 /* Neighbours share a batch, so that its lanes want the same work at the same nodes. */
 static int compare_sources(const shot *a, const shot *b)
 {
@@ -26,6 +31,12 @@ static int compare_shots(const void *first, const void *second)
     const shot *b = second;
     int order = compare_sources(a, b);
     return order ? order : (a->pair > b->pair) - (a->pair < b->pair);
+}
+
+static int compare_lengths(const void *first, const void *second)
+{
+    int order = compare_floats(shot_length(first), shot_length(second));
+    return order ? order : compare_shots(first, second);
 }
 
 static bool begins_source(const shot *shots, size_t i)
@@ -75,6 +86,8 @@ batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, int la
             group->shots = &shots[i];
         shots[i].lane = group->source_count - 1;
     }
+    for (group = batches; group < batches + *batch_count; group++)
+        qsort(group->shots, group->shot_count, sizeof *shots, compare_lengths);
     return batches;
 }
 

@@ -13,9 +13,12 @@ typedef struct {
     float shortfall;
 } shot;
 
+/* The straight distance, in steps. */
+float shot_length(const shot *pair);
+
 enum { MOST_LANES = 16 };
 
-/* Sources that are solved together, and their shots. */
+/* Sources that are solved together, and their shots from the shortest to the longest. */
 typedef struct {
     mesh_point sources[MOST_LANES];
     int source_count;
