@@ -82,25 +82,31 @@ static void uniform_ground_gives_straight_rays(void **state)
 }
 
 /* Where velocity is linear in depth, rays are arcs of circles. */
-static void linear_gradient_gives_the_closed_form(void **state)
+static void check_linear_gradient(int refine)
 {
-    (void)state;
     const double surface_m_ns = 0.08;
     const double gradient = 0.01;
     model m;
     lay_out(&m, -0.5, 0);
     for (int i = 0; i < NODES; i++)
         m.slowness_ns_m[i] = (float)(1 / (surface_m_ns + gradient * node_depth_m(&m, i)));
-    run(&m, (eikonal_options){.refine = 2});
+    run(&m, (eikonal_options){.refine = refine});
     for (int i = 0; i < PAIRS; i++) {
         const pick *pair = &m.pairs[i];
         double velocities = (surface_m_ns + gradient * pair->tx_depth_m) *
                             (surface_m_ns + gradient * pair->rx_depth_m);
         double exact_ns =
             acosh(1 + pow(gradient * pick_distance_m(pair), 2) / (2 * velocities)) / gradient;
-        assert_near(m.solved_ns[i], exact_ns, 0.06);
+        assert_near(m.solved_ns[i], exact_ns, 0.2 / refine);
         assert_near(m.traced_ns[i], exact_ns, 0.015);
     }
+}
+
+static void linear_gradient_gives_the_closed_form(void **state)
+{
+    (void)state;
+    check_linear_gradient(2);
+    check_linear_gradient(8);
 }
 
 static void check_head_wave(double top_m, int refine, double solved_ns, double traced_ns)
