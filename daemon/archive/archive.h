@@ -22,8 +22,12 @@ typedef struct {
     arena heap;
 } archived_model;
 
-/* Reads the last epoch in `folder`: of that panel, or, if the name is empty, of the only panel or
- * else of `main`. After a failure there is nothing to free. */
+/* Names the last epoch in `folder`: of that panel, or, if the name is empty, of the only panel or
+ * else of `main`. */
+bool archive_find_last(const char *folder, const char *panel_name, char name[ARCHIVE_NAME_SIZE],
+                       error *err);
+
+/* Reads that epoch. After a failure there is nothing to free. */
 bool archive_read_last(const char *folder, const char *panel_name, archived_model *model,
                        error *err);
 void archived_model_free(archived_model *model);

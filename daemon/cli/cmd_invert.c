@@ -35,7 +35,11 @@ static void log_epoch(const char *path, const epoch *result)
 
 static bool save_epoch(inversion *work, const epoch *result, error *err)
 {
-    return csv_tables_add(&work->tables, result, err);
+    char name[ARCHIVE_NAME_SIZE];
+    char path[PATH_MAX];
+    archive_name(result->picks.panel_name, result->picks.acquired_at, name);
+    snprintf(path, sizeof path, "%s/%s", work->folder, name);
+    return archive_write(path, result, err) && csv_tables_add(&work->tables, result, err);
 }
 
 /* A survey that is at fault is counted, and stops nothing. */

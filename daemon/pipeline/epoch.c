@@ -2,6 +2,7 @@
 
 #include "files/clock.h"
 #include "pipeline/verdict.h"
+#include "traces/previous.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,8 +24,9 @@ static bool report_stretch(void *context, const char *step, double fraction)
                            &ignored);
 }
 
-static bool take_picks(const survey *given, epoch *result, error *err)
+static bool take_picks(const epoch_input *input, epoch *result, error *err)
 {
+    const survey *given = input->picks;
     if (given->count == 0)
         return FAIL(err, ERROR_INPUT, "the survey has no picks");
     result->picks = *given;
@@ -32,8 +34,11 @@ static bool take_picks(const survey *given, epoch *result, error *err)
     if (!result->picks.picks)
         return FAIL_MEMORY(err);
     memcpy(result->picks.picks, given->picks, given->count * sizeof(pick));
-    notes_add(&result->warnings, "%s", given->warnings.text);
-    return survey_normalise(&result->picks, err);
+    if (!survey_normalise(&result->picks, err) ||
+        !picks_agree_with_previous(&result->picks, input->previous, &result->carry, err))
+        return false;
+    notes_add(&result->warnings, "%s", result->picks.warnings.text);
+    return true;
 }
 
 static bool find_history(const epoch_input *input, const survey *picks, panel_history *history,
@@ -77,6 +82,16 @@ static bool place_zones(const panel_layout *layout, epoch *result, error *err)
     return true;
 }
 
+/* The memory is large, so it moves, and what the carry held before is copied to its end. */
+static void take_memory(bundle *memory, bundle *carry)
+{
+    for (const bundle_array *each = carry->first; each; each = each->next)
+        bundle_add(memory, each->name, each->type, each->rows, each->columns, each->data);
+    bundle_free(carry);
+    *carry = *memory;
+    *memory = (bundle){0};
+}
+
 static bool invert(const epoch_input *input, epoch *result, error *err)
 {
     const site_config *site = input->site;
@@ -92,8 +107,7 @@ static bool invert(const epoch_input *input, epoch *result, error *err)
     if (!site->method->invert(&task, &result->inversion, err))
         return false;
     notes_add(&result->warnings, "%s", result->inversion.warnings.text);
-    result->carry = result->inversion.memory;
-    result->inversion.memory = (bundle){0};
+    take_memory(&result->inversion.memory, &result->carry);
     return true;
 }
 
@@ -132,8 +146,7 @@ static bool summarise(const epoch_input *input, epoch *result, error *err)
 static bool run(const epoch_input *input, epoch *result, error *err)
 {
     panel_history history;
-    if (!take_picks(input->picks, result, err) ||
-        !find_history(input, &result->picks, &history, err) ||
+    if (!take_picks(input, result, err) || !find_history(input, &result->picks, &history, err) ||
         !layout_admit(&history.layout, &result->picks, &result->warnings, err))
         return false;
     result->cells = history.layout.cells;

@@ -109,6 +109,13 @@ static const result_column PARAMETER_COLUMNS[] = {
     {"pdf", COLUMN_PDF},        {0},
 };
 
+const char *parameter_stage_name(parameter_stage stage)
+{
+    static const char *const stages[] = {
+        [STAGE_PRIOR] = "prior", [STAGE_MEMORY] = "memory", [STAGE_POSTERIOR] = "posterior"};
+    return stages[stage];
+}
+
 static size_t count_parameters(const epoch *result)
 {
     return result->inversion.parameter_count;
@@ -116,12 +123,10 @@ static size_t count_parameters(const epoch *result)
 
 static void fill_parameter(const epoch *result, size_t row, result_value *values)
 {
-    static const char *const stages[] = {
-        [STAGE_PRIOR] = "prior", [STAGE_MEMORY] = "memory", [STAGE_POSTERIOR] = "posterior"};
     const parameter *one = &result->inversion.parameters[row];
     const result_value filled[] = {
         {.text = one->name},
-        {.text = stages[one->stage]},
+        {.text = parameter_stage_name(one->stage)},
         {.number = one->value.mean},
         {.number = one->value.sd},
         {.number = one->value.density.lower},

@@ -45,3 +45,5 @@ typedef enum {
 } result_table_id;
 
 extern const result_table result_tables[TABLE_COUNT];
+
+const char *parameter_stage_name(parameter_stage stage);

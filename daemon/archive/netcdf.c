@@ -1,0 +1,180 @@
+#include "archive/netcdf.h"
+
+#include "files/durable.h"
+
+#include <hdf5_hl.h>
+#include <stdlib.h>
+
+enum {
+    GROWTH_BYTES = 1 << 20,
+    LEAST_PACKED_BYTES = 4096,
+    CHUNK_BYTES = 1 << 20,
+    DEFLATE_LEVEL = 1
+};
+
+static const unsigned IN_ORDER = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
+
+/* HDF5's calls fail with a negative value, and fail again when they are given one. */
+static hid_t watch(netcdf *out, hid_t outcome)
+{
+    out->failed = out->failed || outcome < 0;
+    return outcome;
+}
+
+/* netCDF needs the order of creation. Without times, the same epoch gives the same bytes. */
+static hid_t creation_list(netcdf *out, hid_t kind)
+{
+    hid_t list = watch(out, H5Pcreate(kind));
+    watch(out, H5Pset_obj_track_times(list, false));
+    watch(out, H5Pset_attr_creation_order(list, IN_ORDER));
+    if (kind != H5P_DATASET_CREATE)
+        watch(out, H5Pset_link_creation_order(list, IN_ORDER));
+    return list;
+}
+
+netcdf netcdf_begin(void)
+{
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    netcdf out = {0};
+    hid_t creation = creation_list(&out, H5P_FILE_CREATE);
+    hid_t access = watch(&out, H5Pcreate(H5P_FILE_ACCESS));
+    watch(&out, H5Pset_fapl_core(access, GROWTH_BYTES, false));
+    /* HDF5 first tries to load a file of this name, and none can have it. */
+    out.file = watch(&out, H5Fcreate("/dev/null/epoch", H5F_ACC_TRUNC, creation, access));
+    out.group = watch(&out, H5Gopen2(out.file, "/", H5P_DEFAULT));
+    H5Pclose(access);
+    H5Pclose(creation);
+    return out;
+}
+
+bool netcdf_finish(netcdf *out, const char *path, error *err)
+{
+    watch(out, H5Gclose(out->group));
+    watch(out, H5Fflush(out->file, H5F_SCOPE_GLOBAL));
+    ssize_t size = watch(out, H5Fget_file_image(out->file, NULL, 0));
+    void *bytes = out->failed ? NULL : malloc((size_t)size);
+    bool built = bytes && H5Fget_file_image(out->file, bytes, (size_t)size) == size;
+    H5Fclose(out->file);
+    bool done =
+        built ? durable_write(path, bytes, (size_t)size, err)
+              : FAIL(err, ERROR_SYSTEM, "cannot build %s: HDF5 failed, or memory is out", path);
+    free(bytes);
+    return done;
+}
+
+void netcdf_group(netcdf *out, const char *name)
+{
+    hid_t creation = creation_list(out, H5P_GROUP_CREATE);
+    watch(out, H5Gclose(out->group));
+    out->group = watch(out, H5Gcreate2(out->file, name, H5P_DEFAULT, creation, H5P_DEFAULT));
+    H5Pclose(creation);
+}
+
+static hid_t new_type(netcdf *out, netcdf_type type)
+{
+    const hid_t types[] = {
+        [NETCDF_FLOAT] = H5T_NATIVE_FLOAT, [NETCDF_DOUBLE] = H5T_NATIVE_DOUBLE,
+        [NETCDF_INT] = H5T_NATIVE_INT,     [NETCDF_LONG] = H5T_NATIVE_INT64,
+        [NETCDF_FLAG] = H5T_NATIVE_INT8,   [NETCDF_TEXT] = H5T_C_S1,
+    };
+    hid_t copy = watch(out, H5Tcopy(types[type]));
+    if (type == NETCDF_TEXT) {
+        watch(out, H5Tset_size(copy, H5T_VARIABLE));
+        watch(out, H5Tset_cset(copy, H5T_CSET_UTF8));
+    }
+    return copy;
+}
+
+static void attach(netcdf *out, hid_t owner, const char *name, netcdf_type type, const void *value)
+{
+    hid_t stored = new_type(out, type);
+    hid_t space = watch(out, H5Screate(H5S_SCALAR));
+    hid_t attribute = watch(out, H5Acreate2(owner, name, stored, space, H5P_DEFAULT, H5P_DEFAULT));
+    watch(out, H5Awrite(attribute, stored, value));
+    H5Aclose(attribute);
+    H5Sclose(space);
+    H5Tclose(stored);
+}
+
+void netcdf_attribute(netcdf *out, const char *name, netcdf_type type, const void *value)
+{
+    attach(out, out->group, name, type, value);
+}
+
+void netcdf_text(netcdf *out, const char *name, const char *text)
+{
+    attach(out, out->group, name, NETCDF_TEXT, &text);
+}
+
+/* Small arrays stay as they are: the index of a packed one takes 2 kB. */
+static void choose_packing(netcdf *out, hid_t creation, size_t value_size, int rank,
+                           const hsize_t *shape)
+{
+    hsize_t chunk[NETCDF_MOST_AXES];
+    hsize_t bytes = value_size;
+    for (int i = rank; i-- > 0;) {
+        hsize_t room = bytes > 0 && bytes < CHUNK_BYTES ? CHUNK_BYTES / bytes : 1;
+        chunk[i] = shape[i] < room ? shape[i] : room;
+        bytes *= chunk[i];
+    }
+    if (bytes < LEAST_PACKED_BYTES)
+        return;
+    watch(out, H5Pset_chunk(creation, rank, chunk));
+    watch(out, H5Pset_shuffle(creation));
+    watch(out, H5Pset_deflate(creation, DEFLATE_LEVEL));
+    watch(out, H5Pset_fletcher32(creation));
+}
+
+static hid_t write_dataset(netcdf *out, const netcdf_variable *variable, int rank,
+                           const hsize_t *shape)
+{
+    hid_t type = new_type(out, variable->type);
+    hid_t space = watch(out, rank ? H5Screate_simple(rank, shape, NULL) : H5Screate(H5S_SCALAR));
+    hid_t creation = creation_list(out, H5P_DATASET_CREATE);
+    if (variable->type != NETCDF_TEXT)
+        choose_packing(out, creation, H5Tget_size(type), rank, shape);
+    hid_t dataset = watch(out, H5Dcreate2(out->group, variable->name, type, space, H5P_DEFAULT,
+                                          creation, H5P_DEFAULT));
+    if (H5Sget_simple_extent_npoints(space) > 0)
+        watch(out, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, variable->values));
+    if (variable->units)
+        attach(out, dataset, "units", NETCDF_TEXT, &variable->units);
+    if (variable->meaning)
+        attach(out, dataset, "long_name", NETCDF_TEXT, &variable->meaning);
+    H5Pclose(creation);
+    H5Sclose(space);
+    H5Tclose(type);
+    return dataset;
+}
+
+void netcdf_axis(netcdf *out, netcdf_variable axis, size_t length)
+{
+    int *counted = NULL;
+    if (!axis.values) {
+        axis.type = NETCDF_INT;
+        axis.values = counted = calloc(length + 1, sizeof *counted);
+        for (size_t i = 0; counted && i < length; i++)
+            counted[i] = (int)i;
+    }
+    hid_t dataset = write_dataset(out, &axis, 1, &(hsize_t){length});
+    watch(out, H5DSset_scale(dataset, axis.name));
+    watch(out, H5Dclose(dataset));
+    free(counted);
+}
+
+void netcdf_put(netcdf *out, netcdf_variable variable)
+{
+    hid_t axes[NETCDF_MOST_AXES];
+    hsize_t shape[NETCDF_MOST_AXES] = {0};
+    int rank = 0;
+    for (; rank < NETCDF_MOST_AXES && variable.axes[rank]; rank++) {
+        axes[rank] = watch(out, H5Dopen2(out->group, variable.axes[rank], H5P_DEFAULT));
+        watch(out, H5LTget_dataset_info(out->group, variable.axes[rank], &shape[rank], NULL, NULL));
+    }
+    hid_t dataset = write_dataset(out, &variable, rank, shape);
+    for (int i = 0; i < rank; i++) {
+        watch(out, H5DSattach_scale(dataset, axes[i], (unsigned)i));
+        H5Dclose(axes[i]);
+    }
+    watch(out, H5Dclose(dataset));
+}
