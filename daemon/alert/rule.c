@@ -43,7 +43,8 @@ static threshold threshold_of(const alert_rule *rule)
 
 bool alert_rule_complete(alert_rule *rule, error *err)
 {
-    static const char *const reserved[] = {ALERT_POOR_EPOCH, ALERT_SILENT, ALERT_REJECTED};
+    static const char *const reserved[] = {ALERT_POOR_EPOCH, ALERT_SILENT, ALERT_REJECTED,
+                                           ALERT_STALLED};
     for (size_t i = 0; i < sizeof reserved / sizeof *reserved; i++)
         if (strcasecmp(rule->name, reserved[i]) == 0)
             return FAIL(err, ERROR_SETTINGS, "%s is the name of a built-in alert", reserved[i]);

@@ -17,6 +17,7 @@ extern const setting_section alert_settings;
 #define ALERT_POOR_EPOCH "poor-epoch"
 #define ALERT_SILENT "no-survey"
 #define ALERT_REJECTED "rejected-file"
+#define ALERT_STALLED "work-stalled"
 
 /* An alert's change of state: a row of the table `alerts`. */
 typedef struct {

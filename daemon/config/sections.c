@@ -20,6 +20,9 @@ static const setting_section site_settings = {
          "How long a file must stay unchanged before it is read", .most = 86400},
         {"scan_seconds", SETTING_NUMBER, SITE(scan_seconds), "30",
          "How often the inbox is scanned when it sends no events", .least = 0.05, .most = 86400},
+        {"stall_seconds", SETTING_NUMBER, SITE(stall_seconds), "300",
+         "Work that makes no progress for so long is ended and tried again", .least = 0.5,
+         .most = 86400},
         {0},
     },
 };
