@@ -36,7 +36,7 @@ void pattern_add(pattern *model, const wave *signal, onset arrival)
         model->shape[i] += weight * window[i] / size;
     model->weight += weight;
     model->weighted_sd += weight * arrival.sd;
-    model->traces++;
+    model->polarity = arrival.polarity;
 }
 
 /* How much of the pattern the trace holds at `time`, as a correlation and as an amplitude. */
@@ -78,5 +78,5 @@ onset pattern_find(const pattern *model, const wave *signal, double noise, doubl
         return NO_ONSET;
     /* The Cramér-Rao bound for a delay, and what the pattern's own onsets hand on. */
     double own_sd = signal->period / (2 * M_PI * strength);
-    return (onset){.time = time, .sd = hypot(own_sd, model->weighted_sd / model->weight)};
+    return (onset){time, hypot(own_sd, model->weighted_sd / model->weight), model->polarity};
 }

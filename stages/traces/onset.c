@@ -12,18 +12,25 @@ static const double LEAST_SHARE = 0.004;
 static const double SWING_BACK = 0.5;
 /* The onset is where the smoothed lobe reaches this share of its height. The smoothing spreads a
  * sharp start about that far, and lower down the flank is too flat to time. */
-static const double ONSET_SHARE = 1.0 / 6;
+static const double ONSET_SHARE = 0.2;
+/* No lobe is longer than this. */
+static const double LOBE_PERIODS = 0.75;
 static const double MOST_SD_PERIODS = 0.125;
 
 /* The top of the lobe that has `start` on its flank. A weak lobe that runs into a stronger one of
- * its own sign has no top, so the climb ends after the time that a lobe takes to rise. */
+ * its own sign has no top, only a shoulder where the flank flattens. */
 static int climb(const wave *signal, int start, int sign)
 {
-    int top = start;
-    while (top + 1 < signal->samples && top - start < signal->period / 3 &&
-           (float)sign * (signal->amplitudes[top + 1] - signal->amplitudes[top]) >= 0)
-        top++;
-    return top;
+    double steepest = 0;
+    double last = 0;
+    for (int top = start; top + 1 < signal->samples; top++) {
+        double rise = sign * ((double)signal->amplitudes[top + 1] - signal->amplitudes[top]);
+        if (rise <= 0 || (last < steepest / 2 && rise > last) || top - start > signal->period)
+            return top;
+        steepest = fmax(steepest, rise);
+        last = rise;
+    }
+    return signal->samples - 1;
 }
 
 /* The highest sample, times `sign`, from `first` to `last`. */
@@ -54,13 +61,26 @@ static double flank_crossing(const wave *signal, int top, int sign, double level
     return NAN;
 }
 
+/* What the dewow left of a swell, in the period before the lobe. */
+static double baseline(const wave *signal, int top)
+{
+    int end = (int)(top - LOBE_PERIODS * signal->period);
+    double sum = 0;
+    for (int i = (int)fmax(end - signal->period, 0); i < end; i++)
+        sum += signal->amplitudes[i];
+    return sum / signal->period;
+}
+
 /* Unlike the crossing of a fixed threshold, a share of the lobe's own height does not move when
  * the wave grows weaker, as it does in wetter ground. */
 static onset flank_foot(const wave *signal, int top, int sign, double noise)
 {
-    double height = sign * (double)signal->amplitudes[top];
-    double foot = flank_crossing(signal, top, sign, ONSET_SHARE * height);
-    double shoulder = flank_crossing(signal, top, sign, (1 - ONSET_SHARE) * height);
+    double base = sign * baseline(signal, top);
+    double height = sign * (double)signal->amplitudes[top] - base;
+    if (!(height > 0))
+        return NO_ONSET;
+    double foot = flank_crossing(signal, top, sign, base + ONSET_SHARE * height);
+    double shoulder = flank_crossing(signal, top, sign, base + (1 - ONSET_SHARE) * height);
     double slope = (1 - 2 * ONSET_SHARE) * height / (shoulder - foot);
     double sd = noise / slope;
     return sd <= MOST_SD_PERIODS * signal->period ? (onset){foot, sd, sign} : NO_ONSET;
@@ -69,14 +89,7 @@ static onset flank_foot(const wave *signal, int top, int sign, double noise)
 /* Noise comes in bursts, so a lobe must also stand out from the periods just before it. */
 static double noise_before(const wave *signal, int top, double noise)
 {
-    int end = (int)(top - signal->period);
-    int first = (int)fmax(end - 2 * signal->period, 0);
-    if (end - first < signal->period / 2)
-        return noise;
-    double sum = 0;
-    for (int i = first; i < end; i++)
-        sum += (double)signal->amplitudes[i] * signal->amplitudes[i];
-    return fmax(noise, sqrt(sum / (end - first)));
+    return fmax(noise, wave_rms(signal, top - 3 * signal->period, top - signal->period));
 }
 
 /* The second lobe of a radar wave is higher than the first, and is often the first to be clear. */
@@ -84,7 +97,7 @@ static onset from_clear_lobe(const wave *signal, int top, int sign, double noise
 {
     if (sign != -polarity)
         return flank_foot(signal, top, sign, noise);
-    int earlier = highest(signal, top - 0.75 * signal->period, top, polarity);
+    int earlier = highest(signal, top - LOBE_PERIODS * signal->period, top, polarity);
     double height = polarity * (double)signal->amplitudes[earlier];
     if (height > FAINT_SD * noise && height > LEAST_SHARE * wave_peak(signal, 0, signal->samples))
         return flank_foot(signal, earlier, polarity, noise);

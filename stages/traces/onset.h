@@ -5,7 +5,7 @@
 
 typedef struct {
     double time, sd; /* in samples; the time is NaN when there is no arrival */
-    int polarity;    /* of the first lobe, 1 or -1 */
+    int polarity;    /* of the first lobe, 1 or -1; 0 with no arrival */
 } onset;
 
 #define NO_ONSET ((onset){.time = NAN, .sd = NAN})

@@ -17,6 +17,8 @@ static const double MOST_SLOWNESS_NS_M = 30;
 static const double STEEP_QUANTILE = 0.98;
 /* What remains with no noise: the wave's shape changes with the angle and the ground. */
 static const double FLOOR_PERIODS = 0.015;
+/* The flank is taken as straight between samples. */
+static const double FLOOR_SAMPLES = 0.1;
 enum { MOST_ROUNDS = 40 };
 
 typedef struct {
@@ -156,7 +158,7 @@ static void find_latest(picker *work)
 
 static void add_to_pattern(const picker *work, int index, pattern *model)
 {
-    if (index == NO_TRACE || isnan(work->picks[index].time))
+    if (index == NO_TRACE || work->picks[index].polarity != work->polarity)
         return;
     wave signal = wave_of(work, index);
     pattern_add(model, &signal, work->picks[index]);
@@ -174,7 +176,7 @@ static onset match_neighbours(const picker *work, int index, double expected)
         add_to_pattern(work, neighbours_step(work->links, other, WAY_UP), &model);
         add_to_pattern(work, neighbours_step(work->links, other, WAY_DOWN), &model);
     }
-    if (model.traces == 0)
+    if (model.weight == 0)
         return NO_ONSET;
     wave signal = wave_of(work, index);
     return pattern_find(&model, &signal, work->noise[index], expected,
@@ -190,7 +192,11 @@ static onset fill_gap(const picker *work, int index)
     bool agrees = fabs(own.time - expected) <= work->tolerance;
     if (agrees && own.polarity == work->polarity)
         return own;
-    return match_neighbours(work, index, expected);
+    onset match = match_neighbours(work, index, expected);
+    /* At wide angles the wave can turn over. A strong one, on time, is believed. */
+    bool turned = fabs(own.time - expected) <= AGREE_PERIODS * work->period &&
+                  own.sd < FLOOR_PERIODS * work->period;
+    return isnan(match.time) && turned ? own : match;
 }
 
 /* Picks spread from clear traces into weak ones, and push back those that took a later wave. */
@@ -218,7 +224,8 @@ static void polish(picker *work)
     double least_sd = FLOOR_PERIODS * work->period;
     for (int i = 0; i < work->count; i++) {
         onset pick = work->picks[i];
-        onset match = isnan(pick.time) ? NO_ONSET : match_neighbours(work, i, pick.time);
+        onset match =
+            pick.polarity == work->polarity ? match_neighbours(work, i, pick.time) : NO_ONSET;
         if (!isnan(match.time)) {
             double share = pow(pick.sd, 2) / (pow(pick.sd, 2) + pow(hypot(match.sd, least_sd), 2));
             pick.time += share * (match.time - pick.time);
@@ -231,11 +238,12 @@ static void polish(picker *work)
 
 static void hand_over(const picker *work, trace_set *set)
 {
+    double least_sd = hypot(FLOOR_PERIODS * work->period, FLOOR_SAMPLES);
     set->period_ns = work->period * set->step_ns;
     for (int i = 0; i < work->count; i++) {
         const onset *pick = &work->picks[i];
         set->traces[i].time_ns = set->start_ns + pick->time * set->step_ns;
-        set->traces[i].sd_ns = hypot(pick->sd, FLOOR_PERIODS * work->period) * set->step_ns;
+        set->traces[i].sd_ns = hypot(pick->sd, least_sd) * set->step_ns;
     }
 }
 

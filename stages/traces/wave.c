@@ -4,18 +4,23 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Boxes weighted -1, 2, -1 answer a sine most when each is this share of its period: the peak of
  * sin^3(x) / x, over pi. */
 static const double BOX_PERIODS = 0.4215;
-static const double BOX_GROWTH = 1.06;
-enum { MOST_PERIOD_TRACES = 256 };
+static const double BOX_GROWTH = 1.15;
+enum { LEAST_BOXES = 5, MOST_PERIOD_TRACES = 256 };
 
 /* The sd of the Gaussian that smooths, which passes 93 % of the wave's own frequency. */
 static const double SMOOTH_PERIODS = 1.0 / 16;
 /* The time constant of the dewow, whose corner is then a sixth of the wave's frequency. */
 static const double DEWOW_PERIODS = 1;
 enum { SMOOTH_PASSES = 3 };
+
+/* Shares of the sd of pure noise: the lower quartile of the rms of a period, and what the rms of a
+ * period and a half seldom falls below. */
+static const double QUARTILE_SHARE = 0.75, OPENING_SHARE = 0.4;
 
 double median_of_known(double *values, size_t count)
 {
@@ -26,25 +31,52 @@ double median_of_known(double *values, size_t count)
     return known > 0 ? gsl_stats_median(values, 1, known) : NAN;
 }
 
-/* The strongest swing at any scale, in units of amplitude, so that a wow must be higher than the
- * wave, and not merely longer, to be taken for it. Returns its height. */
-static double strongest_swing(const float *amplitudes, int samples, double *sums, double *period)
+/* Running sums of the median of three samples, which a spike does not move. */
+static void sum_up(const float *amplitudes, int samples, double *sums)
 {
     sums[0] = 0;
-    for (int i = 0; i < samples; i++)
-        sums[i + 1] = sums[i] + amplitudes[i];
+    for (int i = 0; i < samples; i++) {
+        float before = amplitudes[i > 0 ? i - 1 : i];
+        float after = amplitudes[i + 1 < samples ? i + 1 : i];
+        sums[i + 1] =
+            sums[i] + fmaxf(fminf(before, after), fminf(fmaxf(before, after), amplitudes[i]));
+    }
+}
+
+/* In units of amplitude, so that a long cycle gains nothing by its length. */
+static double highest_swing(const double *sums, int samples, int box)
+{
     double best = 0;
+    for (int i = 0; i + 3 * box <= samples; i++) {
+        const double *second = sums + i + box;
+        const double *third = second + box;
+        double swing = fabs(3 * (*third - *second) - (third[box] - sums[i]));
+        best = swing > best ? swing : best;
+    }
+    return best / box;
+}
+
+/* The highest peak of the swing over all scales. A wow may be higher, but it is still growing at
+ * the longest scale. Returns the height; the period is NaN when there is no peak. */
+static double strongest_cycle(const double *sums, int samples, double *period)
+{
+    double best = 0;
+    double box[3] = {0};
+    double swing[3] = {0};
     *period = NAN;
-    for (int box = 2; 3 * box <= samples; box = (int)ceil(box * BOX_GROWTH))
-        for (int i = 0; i + 3 * box <= samples; i++) {
-            const double *second = sums + i + box;
-            const double *third = second + box;
-            double swing = fabs(3 * (*third - *second) - (third[box] - sums[i])) / box;
-            if (swing > best) {
-                best = swing;
-                *period = box / BOX_PERIODS;
-            }
-        }
+    for (int next = 1; next * LEAST_BOXES <= samples; next = (int)ceil(next * BOX_GROWTH)) {
+        memmove(box, box + 1, 2 * sizeof *box);
+        memmove(swing, swing + 1, 2 * sizeof *swing);
+        box[2] = next;
+        swing[2] = highest_swing(sums, samples, next);
+        if (swing[1] <= best || swing[1] <= swing[0] || swing[1] < swing[2])
+            continue;
+        /* The top of a parabola through the three. */
+        double rise = (swing[1] - swing[0]) / (box[1] - box[0]);
+        double fall = (swing[1] - swing[2]) / (box[2] - box[1]);
+        *period = (box[0] + box[1] + (box[2] - box[0]) * rise / (rise + fall)) / 2 / BOX_PERIODS;
+        best = swing[1];
+    }
     return best;
 }
 
@@ -57,9 +89,10 @@ bool wave_find_period(const float *amplitudes, size_t count, int samples, double
     double heights[MOST_PERIOD_TRACES] = {0};
     double periods[MOST_PERIOD_TRACES];
     size_t tried = count < MOST_PERIOD_TRACES ? count : MOST_PERIOD_TRACES;
-    for (size_t i = 0; i < tried; i++)
-        heights[i] = strongest_swing(amplitudes + i * count / tried * (size_t)samples, samples,
-                                     sums, &periods[i]);
+    for (size_t i = 0; i < tried; i++) {
+        sum_up(amplitudes + i * count / tried * (size_t)samples, samples, sums);
+        heights[i] = strongest_cycle(sums, samples, &periods[i]);
+    }
     free(sums);
 
     /* Most traces of a survey may hold nothing but noise. */
@@ -70,7 +103,8 @@ bool wave_find_period(const float *amplitudes, size_t count, int samples, double
     for (size_t i = 0; i < kept; i++)
         strong[i] = periods[order[i]];
     *period = median_of_known(strong, kept);
-    return !isnan(*period) || FAIL(err, ERROR_INPUT, "the traces are flat: they hold no signal");
+    return !isnan(*period) ||
+           FAIL(err, ERROR_INPUT, "the traces hold no wave: they are flat, or too short");
 }
 
 /* A one-pole filter run both ways adds a variance of 2 k / (1 - k)^2, and a few such passes are
@@ -113,20 +147,25 @@ double wave_noise_span(double period)
     return fmax(1, 2 * sqrt(M_PI) * SMOOTH_PERIODS * period);
 }
 
-/* The wave and its coda can fill most of a trace, so the measure is the lower quartile of the rms
- * of single periods. In pure noise that is this share of the sd. */
+/* The wave can fill much of a trace, so the measure is the lower quartile of the rms of single
+ * periods. Where it rings to the end, only the opening is quiet. */
 double wave_noise(const wave *signal, double *scratch)
 {
-    static const double QUARTILE_SHARE = 0.75;
-    int length = (int)fmin(ceil(signal->period), signal->samples);
     size_t count = 0;
-    for (int first = 0; first + length <= signal->samples; first += (length + 1) / 2) {
-        double sum = 0;
-        for (int i = first; i < first + length; i++)
-            sum += (double)signal->amplitudes[i] * signal->amplitudes[i];
-        scratch[count++] = sqrt(sum / length);
-    }
-    return gsl_stats_select(scratch, 1, count, count / 4) / QUARTILE_SHARE;
+    int length = (int)fmin(ceil(signal->period), signal->samples);
+    for (int first = 0; first + length <= signal->samples; first += (length + 1) / 2)
+        scratch[count++] = wave_rms(signal, first, first + length);
+    return fmin(gsl_stats_select(scratch, 1, count, count / 4) / QUARTILE_SHARE,
+                wave_rms(signal, 0, 1.5 * length) / OPENING_SHARE);
+}
+
+double wave_rms(const wave *signal, double first, double end)
+{
+    double sum = 0;
+    int count = 0;
+    for (int i = (int)fmax(first, 0); i < signal->samples && i < end; i++, count++)
+        sum += (double)signal->amplitudes[i] * signal->amplitudes[i];
+    return count > 0 ? sqrt(sum / count) : 0;
 }
 
 double wave_at(const wave *signal, double time)

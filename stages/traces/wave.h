@@ -29,8 +29,10 @@ double wave_noise_span(double period);
 /* Linear between samples, and 0 outside the trace. */
 double wave_at(const wave *signal, double time);
 
-/* The largest size of the samples from `first` up to `end`, which may lie outside the trace. */
+/* The largest size and the rms of the samples from `first` up to `end`, which may lie outside the
+ * trace. */
 double wave_peak(const wave *signal, double first, double end);
+double wave_rms(const wave *signal, double first, double end);
 
 /* The median of those values that are not NaN, or NaN. Reorders them. */
 double median_of_known(double *values, size_t count);
