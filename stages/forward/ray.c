@@ -198,7 +198,7 @@ static void choose_moves(const mesh *ground, flock *f)
 
         float scale = piece / sqrtf(slope_x * slope_x + slope_z * slope_z);
         float to_surface = past_surface * f->z.at[i] / slope_z;
-        scale = (to_surface > 0) & (to_surface < scale) ? to_surface : scale;
+        scale = ((to_surface > 0) & (to_surface < scale)) ? to_surface : scale;
         f->x.move[i] = -scale * slope_x;
         f->z.move[i] = -scale * slope_z;
     }
@@ -224,7 +224,7 @@ static void limit_moves(const flock *f, flock_axis *axis, const flock_axis *othe
         float room = (float)line - axis->at[i];
         int barred =
             (line == 0) | (line == nodes - 1) | (axis->rise_beyond[i] > axis->curvature[i] / 2);
-        axis->move[i] = barred & (fabsf(move) > fabsf(room)) ? room : move;
+        axis->move[i] = (barred & (fabsf(move) > fabsf(room))) ? room : move;
     }
 }
 

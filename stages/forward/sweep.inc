@@ -19,12 +19,12 @@ static const row_span NO_ROWS = {INT_MAX / 2, INT_MIN / 2};
 
 /* A column, the column beside it that the wave comes from, and the cells between the two. */
 typedef struct {
+    lanes bend_here, bend_beside;
     lanes *here;
     const lanes *beside;
     const float *across_ns, *down_ns;
     const float *descent_ns, *ascent_ns; /* over the diagonals, towards `here` */
     const lanes *row_bend;
-    lanes bend_here, bend_beside;
     int rows;
 } strip;
 

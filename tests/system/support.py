@@ -10,6 +10,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("VADOSE_BUILD", ROOT / "build")).resolve()
 VADOSE = BUILD / "vadose"
+SANITIZERS = os.environ.get("VADOSE_SANITIZE", "")
 LIGHT_M_PER_NS = 0.299792458
 PLAIN_COLUMNS = ("tx_x_m", "tx_depth_m", "rx_x_m", "rx_depth_m", "time_ns", "time_sd_ns")
 
