@@ -5,7 +5,6 @@ import tempfile
 from pathlib import Path
 
 import pytest
-
 from support import SANITIZERS
 
 SANITIZER_OPTIONS = "exitcode=99:print_stacktrace=1:print_summary=1:allocator_may_return_null=1"
