@@ -1,11 +1,17 @@
 /* From positions along boreholes to coordinates. */
 #pragma once
 
-#include "survey/options.h"
+#include "survey/rays.h"
 
-/* On entry each pick's depths are positions along the two holes of [panel NAME], as the instrument
- * recorded them. On return the picks are in the panel's plane, at their true distances, with the
- * antenna offsets and deviation logs applied. Times are left alone. What the settings lack is an
+/* On entry z is a position along a hole in metres, as the instrument recorded it. The holes are
+ * those that the rays name, else those of their [panel]. On return the rays are in space, z is
+ * depth, and antenna offsets and deviation logs are applied. What the settings lack is an
  * ERROR_INPUT that names the key to add. */
-bool boreholes_place(const read_options *options, const char *panel_name, pick *picks, size_t count,
-                     notes *assumed, error *err);
+bool boreholes_place(ray_set *rays, const read_options *options, error *err);
+
+/* The [panel] between two holes, whichever has the transmitter, or NULL. */
+const layout_settings *boreholes_panel(const read_options *options, const char *one,
+                                       const char *other);
+
+/* The part of read_options_check that concerns boreholes. */
+bool boreholes_check(const read_options *options, error *err);

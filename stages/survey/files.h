@@ -5,7 +5,7 @@
 
 #include <limits.h>
 
-enum { SURVEY_MOST_BYTES = 256 << 20, SURVEY_MOST_FILES = 12 };
+enum { SURVEY_MOST_BYTES = 256 << 20, SURVEY_MOST_FILES = 2048 };
 
 typedef enum {
     FILE_SURVEY,    /* read it; its content is that of all `paths`, the first being itself */
@@ -14,11 +14,13 @@ typedef enum {
     FILE_IGNORED,   /* a dot file, a lock file, a partial download, a deviation log */
 } file_role;
 
+/* Large, and not to be copied: the paths point into it. */
 typedef struct {
     file_role role;
-    char paths[SURVEY_MOST_FILES][PATH_MAX];
+    const char *paths[SURVEY_MOST_FILES];
     size_t count;
     char reason[512]; /* for the user, unless the role is FILE_SURVEY */
+    char store[SURVEY_MOST_FILES * 128];
 } survey_files;
 
 void survey_files_of(const char *path, const read_options *options, survey_files *files);

@@ -1,5 +1,8 @@
 #include "survey/options.h"
 
+#include "survey/borehole.h"
+#include "survey/layout.h"
+#include "survey/text.h"
 #include "survey/timezone.h"
 
 #include <math.h>
@@ -84,8 +87,22 @@ const char *read_options_panel(const read_options *options)
     return options->folder_panel && *options->folder_panel ? options->folder_panel : "main";
 }
 
+const trace_settings *read_options_traces(const read_options *options)
+{
+    const layout_settings *section = read_options_layout(options, read_options_panel(options));
+    return section ? &section->traces : NULL;
+}
+
 bool read_options_check(const read_options *options, error *err)
 {
+    const input_settings *input = &options->input;
+    if (input->encoding && !text_encoding_known(input->encoding))
+        return FAIL(err, ERROR_SETTINGS,
+                    "encoding in [input]: '%s' is unknown; `iconv -l` lists the names",
+                    input->encoding);
     int64_t seconds = 0;
-    return timezone_to_utc(options->timezone, &seconds, err);
+    layout columns;
+    return timezone_to_utc(options->timezone, &seconds, err) &&
+           (!input->columns || layout_from_setting(input->columns, &columns, err)) &&
+           boreholes_check(options, err);
 }

@@ -81,3 +81,6 @@ const layout_settings *read_options_layout(const read_options *options, const ch
 
 /* The panel of a file that names none: its subfolder, else "main". */
 const char *read_options_panel(const read_options *options);
+
+/* What that panel's section says of raw files, or NULL. */
+const trace_settings *read_options_traces(const read_options *options);

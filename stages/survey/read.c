@@ -1,74 +1,132 @@
 #include "survey/read.h"
 
-#include "survey/date.h"
 #include "survey/files.h"
+#include "survey/formats.h"
+#include "survey/panels.h"
 #include "survey/text.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-static bool read_line(char *line, const read_options *options, survey *out, error *err)
+static bool begins_with(const char *bytes, size_t size, const char *start)
 {
-    if (strncmp(line, "# acquired_at:", 14) == 0)
-        return out->dated = date_parse(text_trim(line + 14), options->timezone,
-                                       options->input.date_order, &out->acquired_at, err);
-    if (strncmp(line, "# panel:", 8) == 0)
-        snprintf(out->panel_name, PANEL_NAME_SIZE, "%s", text_trim(line + 8));
-    double v[6] = {0};
-    int count = 0;
-    for (char *end; count < 6; count++, line = end + (*end == ',')) {
-        v[count] = strtod(line, &end);
-        if (end == line)
-            break;
-    }
-    if (count < (options->pairs_only ? 4 : 5))
-        return true;
-    if (out->count == SURVEY_MOST_PICKS)
-        return FAIL(err, ERROR_INPUT, "the limit is %d picks", SURVEY_MOST_PICKS);
-    pick row = {v[0], v[1], v[2], v[3], v[4], v[5]};
-    if (options->pairs_only || row.time_ns > pick_distance_m(&row) / LIGHT_M_PER_NS)
-        out->picks[out->count++] = row;
-    else
-        out->dropped++;
+    return size >= strlen(start) && memcmp(bytes, start, strlen(start)) == 0;
+}
+
+static bool read_text(const char *name, char *text, const read_options *options, ray_set *rays,
+                      error *err)
+{
+    if (sgt_recognise(text) || file_ends_with(name, ".sgt"))
+        return sgt_read(text, rays, err);
+    if (geoeas_recognise(text))
+        return geoeas_read(text, options, rays, err);
+    return text_table_read(text, options, rays, err);
+}
+
+/* A format is known by its content, since names are often wrong. */
+static bool read_bytes(const char *name, const char *bytes, size_t size,
+                       const read_options *options, ray_set *rays, error *err)
+{
+    if (begins_with(bytes, size, "PK\3\4"))
+        return workbook_read(bytes, size, options, rays, err);
+    char *text = text_decode(bytes, size, options->input.encoding, &rays->assumptions, err);
+    bool ok = text && read_text(name, text, options, rays, err);
+    free(text);
+    return ok;
+}
+
+static bool read_file(const char *path, const read_options *options, ray_set *rays, error *err)
+{
+    char *bytes;
+    size_t size;
+    if (!file_load(path, &bytes, &size, err))
+        return false;
+    bool ok = begins_with(bytes, size, "\x89HDF\r\n")
+                  ? archived_read(path, rays, err)
+                  : read_bytes(file_name(path), bytes, size, options, rays, err);
+    free(bytes);
+    return ok;
+}
+
+static bool make_surveys(const char *name, ray_set *rays, const read_options *options,
+                         survey_list *found, error *err)
+{
+    if (!rays_settle(rays, options, err) || !panels_split(rays, options, found, err))
+        return false;
+    for (size_t i = 0; i < found->count; i++)
+        if (!heading_date(&rays->heading, name, options, &found->items[i], err) &&
+            !options->pairs_only)
+            return false;
     return true;
 }
 
-static bool read_file(const char *path, const read_options *options, survey *out, error *err)
+static bool finish(bool ok, const char *name, ray_set *rays, const read_options *options,
+                   survey_list *found, error *err)
 {
-    snprintf(out->panel_name, PANEL_NAME_SIZE, "%s", read_options_panel(options));
-    if (!(out->picks = calloc(SURVEY_MOST_PICKS, sizeof *out->picks)))
-        return FAIL_MEMORY(err);
-    char *text = text_load(path, options->input.encoding, &out->assumptions, err), *rest = text;
-    bool ok = text != NULL;
-    for (char *line; ok && (line = text_next_line(&rest));)
-        ok = read_line(line, options, out, err);
-    free(text);
-    if (ok && out->count == 0)
-        return FAIL(err, ERROR_INPUT, "the file holds no picks");
-    if (ok && !out->dated)
-        ok = date_find(file_name(path), options->timezone, options->input.date_order, &out->dated,
-                       &out->acquired_at, err);
-    struct stat status;
-    if (ok && !out->dated && stat(path, &status) == 0) {
-        out->acquired_at = status.st_mtime;
-        notes_add(&out->warnings, "the survey is dated by the file's modification time");
+    *found = (survey_list){0};
+    ok = ok && make_surveys(name, rays, options, found, err);
+    arena_free(&rays->heap);
+    if (!ok) {
+        survey_list_free(found);
+        error_prefix(err, "%s", name);
     }
+    return ok;
+}
+
+static void date_by_modification(const char *path, survey_list *found)
+{
+    struct stat status;
+    for (survey *each = found->items; each < found->items + found->count; each++)
+        if (!each->dated && stat(path, &status) == 0) {
+            each->acquired_at = status.st_mtime;
+            notes_add(&each->warnings,
+                      "the survey is dated by the file's modification time: put its date in the "
+                      "file's name, as 2025-03-03T0900");
+        }
+}
+
+bool survey_parse(const char *name, const char *bytes, size_t size, const read_options *options,
+                  survey_list *found, error *err)
+{
+    ray_set rays = {0};
+    bool ok = read_bytes(name, bytes, size, options, &rays, err);
+    return finish(ok, name, &rays, options, found, err);
+}
+
+bool survey_from_traces(const char *path, const trace_set *traces, const read_options *options,
+                        survey_list *found, error *err)
+{
+    ray_set rays = {0};
+    if (!finish(picked_read(traces, options, &rays, err), file_name(path), &rays, options, found,
+                err))
+        return false;
+    date_by_modification(path, found);
+    return true;
+}
+
+static bool read_raw(const char *path, const read_options *options, survey_list *found, error *err)
+{
+    trace_set traces = {0};
+    bool ok = traces_read(path, read_options_traces(options), &traces, err);
+    if (ok)
+        ok = survey_from_traces(path, &traces, options, found, err);
+    else if (strncmp(err->message, file_name(path), strlen(file_name(path))) != 0)
+        error_prefix(err, "%s", file_name(path));
+    traces_free(&traces);
     return ok;
 }
 
 bool survey_read(const char *path, const read_options *options, survey_list *found, error *err)
 {
-    *found = (survey_list){calloc(1, sizeof(survey)), 0};
-    if (!found->items)
-        return FAIL_MEMORY(err);
-    found->count = 1;
-    if (read_file(path, options, found->items, err))
-        return true;
-    survey_list_free(found);
-    error_prefix(err, "%s", file_name(path));
-    return false;
+    *found = (survey_list){0};
+    if (traces_named(path))
+        return read_raw(path, options, found, err);
+    ray_set rays = {0};
+    if (!finish(read_file(path, options, &rays, err), file_name(path), &rays, options, found, err))
+        return false;
+    date_by_modification(path, found);
+    return true;
 }
 
 void survey_list_free(survey_list *found)

@@ -16,3 +16,11 @@ typedef struct {
  * lacks, is ERROR_INPUT. */
 bool survey_read(const char *path, const read_options *options, survey_list *found, error *err);
 void survey_list_free(survey_list *found);
+
+/* The same for a table, a workbook or an .sgt file that lies in memory under this name. */
+bool survey_parse(const char *name, const char *bytes, size_t size, const read_options *options,
+                  survey_list *found, error *err);
+
+/* The same for traces that have been read from `path`. */
+bool survey_from_traces(const char *path, const trace_set *traces, const read_options *options,
+                        survey_list *found, error *err);

@@ -146,7 +146,7 @@ static int plain_character(int32_t character, char following)
         return ' ';
     if (character == 0x2212 || (character == 0x2013 && isdigit((unsigned char)following)))
         return '-';
-    if (character >= '+' + full_width && character <= '=' + full_width)
+    if (character >= '!' + full_width && character <= '~' + full_width)
         return character - full_width;
     return KEEP;
 }
@@ -160,7 +160,7 @@ static void skip_line_end(const char *text, size_t *at)
         *at += 2;
 }
 
-static bool make_plain(char *text, size_t size, error *err)
+bool text_make_plain(char *text, size_t size, error *err)
 {
     /* DOS ends a file with Ctrl-Z, and a power cut can leave zeros. */
     while (size > 0 && (text[size - 1] == '\0' || text[size - 1] == '\x1A'))
@@ -198,7 +198,7 @@ char *text_decode(const char *bytes, size_t size, const char *encoding, notes *a
         return NULL;
     }
     char *text = to_utf8(bytes, &size, encoding, assumed, err);
-    if (text && !make_plain(text, size, err)) {
+    if (text && !text_make_plain(text, size, err)) {
         free(text);
         return NULL;
     }

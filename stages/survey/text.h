@@ -12,7 +12,10 @@
  * may be NULL) says so. Bytes that are not text fail with ERROR_INPUT. */
 char *text_decode(const char *bytes, size_t size, const char *encoding, notes *assumed, error *err);
 
-/* The same for a file. */
+/* The last step of that, in place, for `size` bytes of UTF-8 with room for a NUL after them. */
+bool text_make_plain(char *text, size_t size, error *err);
+
+/* text_decode for a file. */
 char *text_load(const char *path, const char *encoding, notes *assumed, error *err);
 
 /* Cuts the next line out of `*rest`, or returns NULL at the end. */
