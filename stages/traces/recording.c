@@ -58,6 +58,10 @@ static bool check_count(size_t count, size_t spare_bytes, double stated_count, e
         return FAIL(err, ERROR_INPUT,
                     "the file ends inside trace %zu: it is cut short, or the header is another's",
                     count + 1);
+    /* A trace or so may follow the last that was counted; twice as many is a wrong trace length. */
+    if (stated_count > 1 && (double)count >= 2 * stated_count)
+        return FAIL(err, ERROR_INPUT, "the file holds %zu traces, and the header says %g", count,
+                    stated_count);
     if (count == 0)
         return FAIL(err, ERROR_INPUT, "the file holds no traces");
     if (count > SURVEY_MOST_PICKS)
