@@ -2,7 +2,7 @@
  * the state folder is held by whoever is starting the server. */
 #include "store/cluster.h"
 
-#include "service/clock.h"
+#include "files/clock.h"
 #include "store/cluster_files.h"
 
 #include <errno.h>
@@ -36,7 +36,7 @@ static bool take_lock(int folder, int kind, const progress *watcher, error *err)
             return FAIL(err, ERROR_SYSTEM, "cannot lock the state folder: %s", strerror(errno));
         if (!progress_report(watcher, "waiting for the database", 0, err))
             return false;
-        clock_nap();
+        program_nap();
     }
     return true;
 }
@@ -68,7 +68,7 @@ static bool bring_up(cluster *own, const progress *watcher, error *err)
             return cluster_files_blame(&own->files, "start", err);
         if (!launch_if_down(own, err) || !progress_report(watcher, "starting the database", 0, err))
             return false;
-        clock_nap();
+        program_nap();
     }
     own->launches = 0;
     return true;
@@ -123,7 +123,7 @@ bool cluster_tend(cluster *own, error *err)
     /* Others know of a server by its lock file, so ours stays until that is written. */
     double deadline = clock_seconds() + RELAUNCH_SECONDS;
     while (server_lives(own) && !cluster_files_server(&own->files) && clock_seconds() < deadline)
-        clock_nap();
+        program_nap();
     flock(own->state, LOCK_UN);
     return launched && (!failing || cluster_files_blame(&own->files, "start", err));
 }
@@ -148,7 +148,7 @@ static void stop_server(cluster *own)
     /* A slower shutdown ends by itself. */
     double deadline = clock_seconds() + STOP_SECONDS;
     while (server_lives(own) && clock_seconds() < deadline)
-        clock_nap();
+        program_nap();
 }
 
 void cluster_close(cluster *own)

@@ -1,7 +1,6 @@
 #include "store/cluster_files.h"
 
 #include "files/durable.h"
-#include "service/clock.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -176,7 +175,7 @@ static bool run_initdb(const cluster_files *files, const char *draft, const prog
             kill(-child, SIGKILL);
             return false;
         }
-        clock_nap();
+        program_nap();
     }
     return status == 0 || cluster_files_blame(files, "make", err);
 }

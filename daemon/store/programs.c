@@ -8,9 +8,11 @@
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { HANDED_DESCRIPTOR = 9, OLDEST_VERSION = 15, NEWEST_VERSION = 40, EXIT_NOT_RUN = 127 };
+enum { NAP_NS = 10 * 1000 * 1000 };
 
 static bool found_in_debian(const char *name, int version, char path[PATH_MAX])
 {
@@ -89,6 +91,11 @@ pid_t program_start(const program_call *call, error *err)
         execve(path, (char *const *)words, call->environment ? call->environment : environ);
     dprintf(STDERR_FILENO, "FATAL: cannot run %s: %s\n", path, strerror(errno));
     _exit(EXIT_NOT_RUN);
+}
+
+void program_nap(void)
+{
+    nanosleep(&(struct timespec){.tv_nsec = NAP_NS}, NULL);
 }
 
 bool program_run(const program_call *call, error *err)

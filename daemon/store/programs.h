@@ -24,5 +24,8 @@ typedef struct {
 /* Returns its process id, or -1. */
 pid_t program_start(const program_call *call, error *err);
 
+/* The pause in a loop that waits for one. */
+void program_nap(void);
+
 /* Waits for its end. Any exit status but 0 is a failure. */
 bool program_run(const program_call *call, error *err);

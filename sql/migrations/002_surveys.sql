@@ -83,11 +83,12 @@ LANGUAGE sql AS $$
     SELECT pg_notify('vadose_work', '');
 $$;
 
+-- Letter case does not matter; a panel keeps the spelling that came first.
 CREATE FUNCTION vadose_store.panel_named(site bigint, panel text) RETURNS bigint
 LANGUAGE sql AS $$
     INSERT INTO vadose_store.panels (site_id, name) SELECT site, panel
-    WHERE NOT EXISTS (SELECT FROM vadose_store.panels WHERE site_id = site AND name = panel);
-    SELECT id FROM vadose_store.panels WHERE site_id = site AND name = panel;
+    WHERE NOT EXISTS (SELECT FROM vadose_store.panels WHERE site_id = site AND lower(name) = lower(panel));
+    SELECT id FROM vadose_store.panels WHERE site_id = site AND lower(name) = lower(panel);
 $$;
 
 -- Ends the transaction that has recorded what a file now holds. Content that cannot be read

@@ -77,5 +77,5 @@ SELECT pg_advisory_unlock(vadose_store.lock_key($1, $2));
 -- name: mark_daemon
 SELECT pg_advisory_lock_shared(vadose_store.lock_key('daemon', $1));
 
--- name: count_daemons
-SELECT count(*) FROM vadose_store.daemon_pids($1);
+-- name: daemons
+SELECT FROM vadose_store.daemon_pids($1);

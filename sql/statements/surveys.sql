@@ -74,7 +74,7 @@ SELECT s.id, s.path
 FROM (
     SELECT s.id, s.path, rank() OVER (ORDER BY s.path = $2 DESC) AS place
     FROM vadose_store.surveys_with_original AS s LEFT JOIN vadose_store.panels AS p ON p.id = s.panel_id
-    WHERE s.site_id = $1 AND NOT s.replaced AND ($3 IS NULL OR p.name = $3) AND (
+    WHERE s.site_id = $1 AND NOT s.replaced AND ($3 IS NULL OR lower(p.name) = lower($3)) AND (
         right('/' || s.path, length($2) + 1) = '/' || $2
         OR (s.original IS NULL AND length($2) >= 8
             AND (starts_with(s.sha256, $2) OR starts_with(vadose_store.iso(s.acquired_at), $2))))
@@ -98,7 +98,7 @@ FROM changed LEFT JOIN vadose_store.panels AS p ON p.id = panel_id ORDER BY path
 -- $2 is a panel or NULL.
 WITH chosen AS (
     UPDATE vadose_store.panels SET reprocessings = reprocessings + 1, retry_at = NULL
-    WHERE site_id = $1 AND ($2 IS NULL OR name = $2) RETURNING id, name
+    WHERE site_id = $1 AND ($2 IS NULL OR lower(name) = lower($2)) RETURNING id, name
 ),
 retried AS (UPDATE vadose_store.surveys SET set_aside = false WHERE set_aside AND panel_id IN (SELECT id FROM chosen)),
 forgotten AS (UPDATE vadose_store.files SET signature = '' WHERE site_id = $1),
