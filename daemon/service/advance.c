@@ -3,6 +3,7 @@
 #include "archive/archive.h"
 #include "cli/log.h"
 #include "files/durable.h"
+#include "pipeline/carry.h"
 #include "store/checkpoint.h"
 #include "store/copy.h"
 #include "store/plan.h"
@@ -122,10 +123,12 @@ static bool add_epoch(const attempt *work, int64_t *epoch_id, error *err)
 {
     store *db = &work->self->db;
     const planned_epoch *wanted = work->wanted;
-    return store_integer(db, SQL_ADD_EPOCH,
+    panel_history past;
+    return carry_load(&work->result.carry, &past, err) &&
+           store_integer(db, SQL_ADD_EPOCH,
                          VALUES(AS_INT(wanted->survey_id), AS_TEXT(wanted->key),
                                 AS_TEXT(wanted->previous_key), AS_INT(work->ordinal),
-                                AS_TEXT(work->archive), AS_FLAG(work->result.sound)),
+                                AS_TEXT(work->archive), AS_FLAG(!past.poor)),
                          epoch_id, err) &&
            (*epoch_id || FAIL(err, ERROR_CANCELLED, "the survey has changed")) &&
            copy_results(db, *epoch_id, &work->result, err);
