@@ -1,0 +1,36 @@
+/* The errors that many picks share, as one vector of delays at knots: by ray angle (whose first
+ * knot is time zero), then by the depth of the left antenna, then by that of the right. */
+#pragma once
+
+#include "method/method.h"
+
+enum { ANGLE_KNOTS = 19 };
+
+typedef struct {
+    double top_m, step_m;
+    size_t depths; /* knots in each hole */
+    size_t knots;
+} delay_knots;
+
+/* Patterns of delay whose sizes are independent and normal. */
+typedef struct {
+    size_t count;
+    float *pattern; /* [mode][knot] */
+    double *sd_ns;
+    size_t first_gather; /* from here on, each mode moves one knot of one hole */
+} delay_modes;
+
+delay_knots delay_knots_for(const grid *nodes);
+
+/* x and depth of the left antenna, then of the right. */
+void pair_ends(const pick *ray, float end_m[4]);
+double delay_of(const delay_knots *layout, const float *delay_ns, const pick *ray);
+
+/* The errors that repeat in every survey belong to the baseline's modes alone. False when memory
+ * ran out. */
+bool delay_modes_for(const delay_knots *layout, double time_zero_sd_ns, bool baseline, arena *heap,
+                     delay_modes *modes);
+
+/* Splits delay_ns[members][knot] into the curves of `errors`. False when memory ran out. */
+bool delays_publish(const delay_knots *layout, const float *delay_ns, size_t members, arena *heap,
+                    pick_errors *errors);

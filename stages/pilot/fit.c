@@ -1,0 +1,209 @@
+#include "pilot/fit.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+enum { STEPS = 8, MOST_SMOOTHING_PASSES = 200 };
+static const double DAMPING = 0.7; /* rays flicker between paths under full steps */
+static const double OUTLIER_SDS = 4.5;
+static const double DOUBT = 2; /* picks' worth of belief in a variance's last value */
+static const double STEP_GAIN = 2;
+static const double LEAST_STEP = 0.004; /* of the slowness */
+static const double SPREAD_M = 0.5;
+static const double PAST = 0.0;
+
+typedef struct {
+    pilot_linear *model;
+    sgs_kriging *kriging;
+    double *scatter, *inverse; /* [pick][pick] */
+    double *response;          /* [pilot][pick] */
+    double *pilot_mean, *pilot_sd;
+    double *pull; /* the inverse covariance times the data */
+    float *field;
+} fitter;
+
+double pilot_value(const pilot_linear *model, size_t pilot, double eps)
+{
+    int node = model->task->pilot_node[pilot];
+    return (slowness_of(eps) - model->trend_ns_m[node]) / model->scale_ns_m[node];
+}
+
+void pilot_start_normal(const pilot_linear *model, size_t pilot, double *mean, double *sd)
+{
+    const double one_sd_below = 0.158655;
+    const density *start = &model->task->start[pilot];
+    *mean = pilot_value(model, pilot, density_quantile(start, 0.5));
+    *sd = (pilot_value(model, pilot, density_quantile(start, 1 - one_sd_below)) -
+           pilot_value(model, pilot, density_quantile(start, one_sd_below))) /
+          2;
+}
+
+/* The kernel 1-2-1, along one line of the grid. */
+static void smooth_line(float *values, int count, size_t stride)
+{
+    float before = values[0];
+    for (int i = 0; i < count; i++) {
+        float here = values[(size_t)i * stride];
+        float after = i + 1 < count ? values[(size_t)(i + 1) * stride] : here;
+        values[(size_t)i * stride] = (before + 2 * here + after) / 4;
+        before = here;
+    }
+}
+
+static void smooth(const grid *nodes, float *values)
+{
+    int passes = (int)fmin(ceil(2 * pow(SPREAD_M / nodes->step_m, 2)), MOST_SMOOTHING_PASSES);
+    for (int pass = 0; pass < passes; pass++) {
+        for (int iz = 0; iz < nodes->nz; iz++)
+            smooth_line(values + iz, nodes->nx, (size_t)nodes->nz);
+        for (int ix = 0; pass % 4 == 0 && ix < nodes->nx; ix++)
+            smooth_line(values + (size_t)ix * (size_t)nodes->nz, nodes->nz, 1);
+    }
+}
+
+/* The memory at each node: the last sd, widened by the step from `before` to `now` nearby. */
+static void widen_memory(pilot_linear *model, const float *now, const float *before)
+{
+    pilot_problem *task = model->task;
+    float *scale = model->scale_ns_m;
+    for (size_t node = 0; node < model->nodes; node++)
+        scale[node] = (now[node] - before[node]) * (now[node] - before[node]) +
+                      (float)(PAST * pow(task->past->change_ns_m[node], 2));
+    smooth(&task->nodes, scale);
+    for (size_t node = 0; node < model->nodes; node++)
+        scale[node] =
+            (float)sqrt(pow(task->past->change_sd_ns_m[node], 2) + STEP_GAIN * scale[node] +
+                        pow(LEAST_STEP * model->base_ns_m[node], 2));
+    for (size_t i = 0; task->options->memory == MEMORY_WIDENED && i < task->pilots; i++) {
+        int node = task->pilot_node[i];
+        double slowness = no_faster_than_air(model->trend_ns_m[node]);
+        double eps = eps_of(slowness);
+        pilot_remember(task, i, eps, 2 * eps * scale[node] / slowness, 0);
+    }
+}
+
+/* With the pilot values unknown too. */
+static bool solve_picks(fitter *work, error *err)
+{
+    pilot_linear *model = work->model;
+    int count = (int)model->count;
+    sgs_krige(&model->task->path, model->range_m, model->sill, work->kriging);
+    linear_simulation(model, work->kriging, work->scatter, work->response);
+    memcpy(work->pull, model->data_ns, model->count * sizeof *work->pull);
+    for (size_t i = 0; i < model->task->pilots; i++) {
+        double *row = work->response + i * model->count;
+        pilot_start_normal(model, i, &work->pilot_mean[i], &work->pilot_sd[i]);
+        cblas_daxpy(count, -work->pilot_mean[i], row, 1, work->pull, 1);
+        cblas_dscal(count, work->pilot_sd[i], row, 1);
+    }
+    memcpy(work->inverse, work->scatter, model->count * model->count * sizeof *work->inverse);
+    cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, count, (int)model->task->pilots, 1,
+                work->response, count, 1, work->inverse, count);
+    linear_add_errors(model, work->inverse);
+    if (!linear_factor(model->count, work->inverse, err))
+        return false;
+    linear_solve(model->count, work->inverse, work->pull);
+    LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', count, work->inverse, count);
+    return true;
+}
+
+static void move_ground(fitter *work)
+{
+    pilot_linear *model = work->model;
+    const pilot_problem *task = model->task;
+    linear_pull(model, work->kriging, work->pull, work->field);
+    for (size_t i = 0; i < task->pilots; i++) {
+        float *value = &work->field[task->pilot_node[i]];
+        *value = (float)(work->pilot_mean[i] + work->pilot_sd[i] * work->pilot_sd[i] * *value);
+    }
+    sgs_simulate(&task->path, work->kriging, work->field);
+    for (size_t node = 0; node < model->nodes; node++) {
+        float best = no_faster_than_air(model->trend_ns_m[node] +
+                                        model->scale_ns_m[node] * work->field[node]);
+        model->slowness_ns_m[node] += (float)DAMPING * (best - model->slowness_ns_m[node]);
+    }
+}
+
+/* MacKay's update of a variance: the squares that it explains over its degrees of freedom. */
+static double variance_factor(double squares, double freedom)
+{
+    return (squares + DOUBT) / (freedom + DOUBT);
+}
+
+static void refit_sill(fitter *work)
+{
+    size_t count = work->model->count;
+    double squares = 0;
+    double freedom = 0;
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = i; j < count; j++) {
+            double entry = (j == i ? 1 : 2) * work->scatter[i * count + j];
+            squares += entry * work->pull[i] * work->pull[j];
+            freedom += entry * work->inverse[i * count + j];
+        }
+    work->model->sill *= variance_factor(squares, freedom);
+}
+
+/* An outlier misses what all the other picks predict for it. */
+static void refit_noise(fitter *work)
+{
+    pilot_linear *model = work->model;
+    double squares = 0;
+    double freedom = 0;
+    for (size_t i = 0; i < model->count; i++) {
+        observation *seen = &model->seen[i];
+        double precision = work->inverse[i * model->count + i];
+        double own = model->noise_ns2 * seen->shape;
+        double others = fmax(1 / precision - linear_noise_ns2(model, i), 0);
+        double score2 = pow(work->pull[i] / precision, 2) / (own + others);
+        if (!seen->outlier) {
+            squares += own * precision * fmin(score2, OUTLIER_SDS * OUTLIER_SDS);
+            freedom += own * precision;
+        }
+        seen->outlier = score2 > OUTLIER_SDS * OUTLIER_SDS;
+    }
+    model->noise_ns2 = fmax(model->noise_ns2 * variance_factor(squares, freedom),
+                            pow(model->task->input->errors->noise_floor_ns, 2));
+}
+
+static bool take_step(fitter *work, error *err)
+{
+    pilot_linear *model = work->model;
+    if (!solve_picks(work, err))
+        return false;
+    move_ground(work);
+    refit_noise(work);
+    if (model->task->past)
+        widen_memory(model, model->slowness_ns_m, model->trend_ns_m);
+    else
+        refit_sill(work);
+    return linear_trace(model, err);
+}
+
+bool pilot_fit(pilot_linear *model, error *err)
+{
+    const pilot_problem *task = model->task;
+    size_t count = model->count;
+    arena heap = {0};
+    fitter work = {.model = model,
+                   .kriging = ARENA_NEW(&heap, sgs_kriging, task->path.steps),
+                   .scatter = ARENA_NEW(&heap, double, (count * count)),
+                   .inverse = ARENA_NEW(&heap, double, (count * count)),
+                   .response = ARENA_NEW(&heap, double, (task->pilots * count)),
+                   .pilot_mean = ARENA_NEW(&heap, double, task->pilots),
+                   .pilot_sd = ARENA_NEW(&heap, double, task->pilots),
+                   .pull = ARENA_NEW(&heap, double, count),
+                   .field = ARENA_NEW(&heap, float, model->nodes)};
+    if (task->past)
+        widen_memory(model, task->output->sirt_ns_m, task->past->sirt_ns_m);
+    bool ok = heap.failed ? FAIL_MEMORY(err) : linear_trace(model, err);
+    for (int step = 0; ok && step < STEPS; step++)
+        ok = progress_report(task->input->watcher, "bending rays", 0.01 + 0.29 * step / STEPS,
+                             err) &&
+             take_step(&work, err);
+    arena_free(&heap);
+    for (size_t i = 0; i < count; i++)
+        task->output->kept[model->seen[i].index] = !model->seen[i].outlier;
+    return ok;
+}

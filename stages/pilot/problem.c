@@ -1,0 +1,275 @@
+#include "pilot/problem.h"
+
+#include "core/random.h"
+#include "memory/function.h"
+#include "prior/mre.h"
+#include "sirt/sirt.h"
+#include "sirt/variogram.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { USUAL_MOST_NODES = 5000, MOST_NODES = 40000 };
+static const double USUAL_NODE_M = 0.25; /* about a quarter of the wavelength of borehole radar */
+static const double MARGIN_M = 0.2;
+static const double LEAST_RANGE_M = 0.25;
+static const double LAYERED_ANISOTROPY = 6;
+static const double PAPER_LIMITS[2] = {3, 25};
+static const double PHYSICAL_LIMITS[2] = {1, 81};
+static const double PAPER_REACH_SDS = 2; /* bounds of +- 4 for an sd of 2 */
+static const double LEAST_CHANGE = 0.05; /* of a parameter's value, in a widened memory */
+
+static bool choose_grid(pilot_problem *task, error *err)
+{
+    const panel *cells = task->input->cells;
+    double node_m = task->options->node_m;
+    if (!isnan(node_m)) {
+        task->nodes = panel_grid(cells, node_m, MARGIN_M);
+        return grid_nodes(&task->nodes) <= MOST_NODES ||
+               FAIL(err, ERROR_SETTINGS, "node_m = %g gives %zu nodes, and the most is %d", node_m,
+                    grid_nodes(&task->nodes), MOST_NODES);
+    }
+    node_m = cells->cell_m / ceil(cells->cell_m / USUAL_NODE_M - 1e-6);
+    task->nodes = panel_grid(cells, node_m, MARGIN_M);
+    while (grid_nodes(&task->nodes) > USUAL_MOST_NODES)
+        task->nodes = panel_grid(cells, task->nodes.step_m * 1.05, MARGIN_M);
+    if (task->nodes.step_m > 1.001 * fmax(cells->cell_m, USUAL_NODE_M))
+        notes_add(&task->output->warnings,
+                  "the nodes are %.2f m apart, so the cells' intervals leave out finer layers: "
+                  "set a smaller node_m",
+                  task->nodes.step_m);
+    return true;
+}
+
+static bool choose_limits(pilot_problem *task, error *err)
+{
+    const pilot_options *options = task->options;
+    const double *limits = options->memory == MEMORY_PAPER ? PAPER_LIMITS : PHYSICAL_LIMITS;
+    if (!isnan(options->eps_limits[0]))
+        limits = options->eps_limits;
+    const panel *cells = task->input->cells;
+    task->least_eps = limits[0];
+    task->most_eps = limits[1];
+    task->least_range_m = LEAST_RANGE_M;
+    task->most_range_m =
+        fmax(cells->cell_m * hypot(cells->columns, cells->rows), 2 * LEAST_RANGE_M);
+    return limits[0] < limits[1] ||
+           FAIL(err, ERROR_SETTINGS, "eps_limits must be a lower and then a higher permittivity");
+}
+
+/* The divisor of `count` that spaces the points most evenly. */
+static int pilot_columns(const panel *cells, int count)
+{
+    double even = sqrt((double)count * cells->columns / cells->rows);
+    int best = 1;
+    for (int columns = 2; columns <= count; columns++)
+        if (count % columns == 0 && fabs(log(columns / even)) < fabs(log(best / even)))
+            best = columns;
+    return best;
+}
+
+/* On the nodes nearest to a regular lattice; on a small panel, points that coincide become one. */
+static void place_pilots(pilot_problem *task)
+{
+    const panel *cells = task->input->cells;
+    const grid *nodes = &task->nodes;
+    int columns = pilot_columns(cells, (int)task->options->pilot_points);
+    int rows = (int)task->options->pilot_points / columns;
+    for (int column = 0; column < columns; column++)
+        for (int row = 0; row < rows; row++) {
+            double x_m = cells->left_m + (column + 0.5) / columns * cells->columns * cells->cell_m;
+            double depth_m = cells->top_m + (row + 0.5) / rows * cells->rows * cells->cell_m;
+            int node = (int)lround((x_m - nodes->left_m) / nodes->step_m) * nodes->nz +
+                       (int)lround((depth_m - nodes->top_m) / nodes->step_m);
+            bool taken = false;
+            for (size_t i = 0; i < task->pilots; i++)
+                taken |= task->pilot_node[i] == node;
+            if (!taken)
+                task->pilot_node[task->pilots++] = node;
+        }
+}
+
+static bool recall(pilot_problem *task, error *err)
+{
+    task->seed = random_derive(task->input->seed, 0);
+    if (!task->input->memory)
+        return true;
+    pilot_record *past = ARENA_NEW(&task->heap, pilot_record, 1);
+    if (!past)
+        return FAIL_MEMORY(err);
+    past->parameters = task->pilots + 1;
+    past->baseline.knots = task->delays.knots;
+    if (!record_recall(task->input->memory, &task->nodes, &task->heap, past, err))
+        return false;
+    task->past = past;
+    task->seed = random_derive(task->input->seed, (uint64_t)past->epoch + 1);
+    return true;
+}
+
+static void set_priors(pilot_problem *task, bool published)
+{
+    double sd = task->options->prior_sd;
+    size_t beyond = 0;
+    for (size_t i = 0; i < task->pilots; i++) {
+        double mean = eps_of(task->output->sirt_ns_m[task->pilot_node[i]]);
+        double lower = task->least_eps;
+        double upper = task->most_eps;
+        if (published && !task->past) {
+            lower = fmax(mean - PAPER_REACH_SDS * sd, 1);
+            upper = mean + PAPER_REACH_SDS * sd;
+        }
+        beyond += mean < lower - 1e-3 || mean > upper;
+        task->prior[i] = mre_from_moments(lower, upper, mean, sd);
+    }
+    task->prior[task->pilots] =
+        mre_from_mean(task->least_range_m, task->most_range_m, task->sirt_range_m);
+    if (beyond > 0)
+        notes_add(&task->output->warnings,
+                  "SIRT puts %zu of %zu pilot points outside eps_limits (%g to %g)", beyond,
+                  task->pilots, task->least_eps, task->most_eps);
+}
+
+static double least_of(const pilot_problem *task, size_t index)
+{
+    return index < task->pilots ? task->least_eps : task->least_range_m;
+}
+
+static double most_of(const pilot_problem *task, size_t index)
+{
+    return index < task->pilots ? task->most_eps : task->most_range_m;
+}
+
+void pilot_remember(pilot_problem *task, size_t index, double mean, double sd, double change)
+{
+    density memory = memory_widened(mean, sd, change, least_of(task, index), most_of(task, index));
+    task->start[index] = density_product(&memory, &task->prior[index]);
+}
+
+static double sirt_change(const pilot_problem *task, size_t index)
+{
+    if (index == task->pilots)
+        return task->sirt_range_m - task->past->sirt_range_m;
+    int node = task->pilot_node[index];
+    return eps_of(task->output->sirt_ns_m[node]) - eps_of(task->past->sirt_ns_m[node]);
+}
+
+static void set_start(pilot_problem *task, size_t index)
+{
+    if (!task->past) {
+        task->start[index] = task->prior[index];
+        return;
+    }
+    const distribution *last = &task->past->posterior[index];
+    if (task->options->memory == MEMORY_PAPER) {
+        density memory = memory_as_published(last, least_of(task, index), most_of(task, index));
+        task->start[index] = density_product(&memory, &task->prior[index]);
+    } else {
+        pilot_remember(task, index, last->mean, last->sd,
+                       hypot(sirt_change(task, index), LEAST_CHANGE * last->mean));
+    }
+}
+
+static bool allocate(pilot_problem *task)
+{
+    method_output *output = task->output;
+    size_t picks = task->input->picks->count;
+    size_t parameters = (size_t)task->options->pilot_points + 1;
+    output->sirt_ns_m = ARENA_NEW(&output->heap, float, grid_nodes(&task->nodes));
+    output->predicted_ns = ARENA_NEW(&output->heap, float, picks);
+    output->kept = ARENA_NEW(&output->heap, bool, picks);
+    task->pilot_node = ARENA_NEW(&task->heap, int, parameters);
+    task->prior = ARENA_NEW(&task->heap, density, parameters);
+    task->start = ARENA_NEW(&task->heap, density, parameters);
+    return !output->heap.failed && !task->heap.failed;
+}
+
+static bool pre_invert(pilot_problem *task, error *err)
+{
+    method_output *output = task->output;
+    const survey *picks = task->input->picks;
+    if (!progress_report(task->input->watcher, "SIRT", 0, err) ||
+        !sirt_invert(&task->nodes, picks, output->sirt_ns_m, output->kept, err))
+        return false;
+    /* An image cannot show a range beyond half its size, and that mean gives a level prior. */
+    task->sirt_range_m =
+        variogram_range_m(&task->nodes, output->sirt_ns_m, task->path.anisotropy,
+                          task->least_range_m, (task->least_range_m + task->most_range_m) / 2);
+    for (size_t i = 0; i < picks->count; i++)
+        if (output->kept[i])
+            return true;
+    return FAIL(err, ERROR_INPUT, "no pick agrees with its neighbours");
+}
+
+bool pilot_prepare(const method_input *input, const pilot_options *options, bool published,
+                   method_output *output, pilot_problem *task, error *err)
+{
+    *task = (pilot_problem){.input = input, .options = options, .output = output};
+    if (!choose_grid(task, err) || !choose_limits(task, err))
+        return false;
+    if (!allocate(task))
+        return FAIL_MEMORY(err);
+    output->ground.nodes = task->nodes;
+    output->ground.physics.air = input->cells->air;
+    task->delays = delay_knots_for(&task->nodes);
+    place_pilots(task);
+    double usual_anisotropy = published ? 1 : LAYERED_ANISOTROPY;
+    if (!sgs_plan(&task->nodes, task->pilot_node, task->pilots,
+                  isnan(options->anisotropy) ? usual_anisotropy : options->anisotropy,
+                  random_derive(input->seed, SEED_PATH), &task->heap, &task->path))
+        return FAIL_MEMORY(err);
+    if (!recall(task, err) || !pre_invert(task, err))
+        return false;
+    set_priors(task, published);
+    for (size_t i = 0; i <= task->pilots; i++)
+        set_start(task, i);
+    return true;
+}
+
+bool pilot_ensemble(pilot_problem *task, error *err)
+{
+    arena *heap = &task->output->heap;
+    ensemble *ground = &task->output->ground;
+    size_t nodes = grid_nodes(&task->nodes);
+    ground->members = (size_t)task->options->members;
+    ground->weight = ARENA_NEW(heap, double, ground->members);
+    ground->slowness_ns_m = ARENA_NEW(heap, float, (ground->members * nodes));
+    if (task->past)
+        ground->baseline_ns_m = ARENA_NEW(heap, float, (ground->members * nodes));
+    if (heap->failed)
+        return FAIL_MEMORY(err);
+    for (size_t member = 0; member < ground->members; member++) {
+        ground->weight[member] = 1 / (double)ground->members;
+        if (!task->past)
+            continue;
+        const baseline_record *base = &task->past->baseline;
+        memcpy(ground->baseline_ns_m + member * nodes,
+               base->slowness_ns_m + member % base->members * nodes, nodes * sizeof(float));
+    }
+    return true;
+}
+
+eikonal **pilot_solvers(const pilot_problem *task, const pick *pairs, size_t count, error *err)
+{
+    int workers = pool_size(task->input->threads);
+    eikonal **solvers = calloc((size_t)workers + 1, sizeof(eikonal *));
+    if (!solvers) {
+        (void)FAIL_MEMORY(err);
+        return NULL;
+    }
+    for (int worker = 0; worker < workers; worker++) {
+        solvers[worker] =
+            eikonal_new(&task->nodes, pairs, count, task->output->ground.physics, err);
+        if (!solvers[worker]) {
+            pilot_solvers_free(solvers);
+            return NULL;
+        }
+    }
+    return solvers;
+}
+
+void pilot_solvers_free(eikonal **solvers)
+{
+    for (eikonal **each = solvers; each && *each; each++)
+        eikonal_free(*each);
+    free(solvers);
+}
