@@ -101,7 +101,7 @@ static bool place_gathers(const trace_settings *settings, const recording *runs,
                           trace_set *set, error *err)
 {
     size_t gathers = layout_position_count(settings->tx_positions_m);
-    if (run_count > 1 ? run_count != gathers : set->count % gathers != 0)
+    if (gathers == 0 || (run_count > 1 ? run_count != gathers : set->count % gathers != 0))
         return FAIL(err, ERROR_INPUT,
                     "%zu %s do not make the %zu gathers that [panel] tx_positions_m gives",
                     run_count > 1 ? run_count : set->count, run_count > 1 ? "files" : "traces",

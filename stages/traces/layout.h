@@ -1,5 +1,5 @@
 /* Where the antennas were for each trace, and which gather it is of. Each function fills those
- * fields of the set's traces. A trace that is given no place keeps a gather of -1. */
+ * fields of the set's traces. A trace that is given no place is taken out of the set. */
 #pragma once
 
 #include "traces/recording.h"

@@ -93,10 +93,32 @@ static bool can_be_predicted(const picker *work, int index)
     return false;
 }
 
+static bool is_strong(const picker *work, onset arrival)
+{
+    return arrival.sd < FLOOR_PERIODS * work->period;
+}
+
+/* At a layer's edge or a sharp bend no line fits, but a pick still lies between the traces on
+ * each side. */
+static bool lies_between(const picker *work, int index)
+{
+    double low = neighbours_predict(work->links, work->picks, index);
+    double high = low;
+    for (way direction = WAY_UP; direction <= WAY_DOWN && !isnan(low); direction++) {
+        int other = work->links[index].next[direction];
+        if (other != NO_TRACE) {
+            low = fmin(low, work->picks[other].time);
+            high = fmax(high, work->picks[other].time);
+        }
+    }
+    return work->picks[index].time >= low && work->picks[index].time <= high;
+}
+
 static void strike_unsupported(picker *work)
 {
     for (int i = 0; i < work->count; i++) {
-        bool supported = miss(work, i) <= work->tolerance || !can_be_predicted(work, i);
+        bool supported = miss(work, i) <= work->tolerance || !can_be_predicted(work, i) ||
+                         (is_strong(work, work->picks[i]) && lies_between(work, i));
         work->next_picks[i] = supported ? work->picks[i] : NO_ONSET;
     }
     end_round(work);
@@ -194,8 +216,7 @@ static onset fill_gap(const picker *work, int index)
         return own;
     onset match = match_neighbours(work, index, expected);
     /* At wide angles the wave can turn over. A strong one, on time, is believed. */
-    bool turned = fabs(own.time - expected) <= AGREE_PERIODS * work->period &&
-                  own.sd < FLOOR_PERIODS * work->period;
+    bool turned = fabs(own.time - expected) <= AGREE_PERIODS * work->period && is_strong(work, own);
     return isnan(match.time) && turned ? own : match;
 }
 

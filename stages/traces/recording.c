@@ -133,3 +133,27 @@ bool recording_read(const recording_files *files, recording *run, arena *heap, e
     free(header);
     return ok;
 }
+
+/* The first file's time zero serves all: an instrument finds it anew for each file from the first
+ * break, which in a gather is not time zero. */
+bool recordings_join(const recording *runs, size_t run_count, trace_set *set, error *err)
+{
+    size_t samples = (size_t)runs->samples;
+    for (size_t i = 0; i < run_count; i++)
+        set->count += runs[i].count;
+    set->samples = runs->samples;
+    set->start_ns = runs->start_ns;
+    set->step_ns = runs->step_ns;
+    memcpy(set->date, runs->date, sizeof set->date);
+    set->traces = ARENA_NEW(&set->heap, trace, set->count);
+    set->amplitudes =
+        run_count > 1 ? ARENA_NEW(&set->heap, float, set->count *samples) : runs->amplitudes;
+    if (set->heap.failed)
+        return FAIL_MEMORY(err);
+    for (size_t i = 0; i < set->count; i++)
+        set->traces[i] = (trace){.gather = -1};
+    float *next = set->amplitudes;
+    for (size_t i = 0; run_count > 1 && i < run_count; i++)
+        next = mempcpy(next, runs[i].amplitudes, runs[i].count * samples * sizeof *next);
+    return true;
+}

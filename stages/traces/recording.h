@@ -33,6 +33,10 @@ bool gssi_parse(raw_bytes file, recording *run, arena *heap, error *err);
 /* Loads and parses the files, none of which may be missing but the table. */
 bool recording_read(const recording_files *files, recording *run, arena *heap, error *err);
 
+/* Fills an empty set with the traces of runs that are sampled alike, each with a gather of -1.
+ * The set may borrow their amplitudes. */
+bool recordings_join(const recording *runs, size_t run_count, trace_set *set, error *err);
+
 /* What follows serves the parsers. */
 
 /* Where the samples lie in a file. */

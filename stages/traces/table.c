@@ -92,6 +92,24 @@ static bool read_row(char *line, bool unfinished, trace_set *set, error *err)
     return true;
 }
 
+static void drop_unplaced(trace_set *set)
+{
+    size_t samples = (size_t)set->samples;
+    size_t kept = 0;
+    for (size_t i = 0; i < set->count; i++) {
+        if (set->traces[i].gather < 0)
+            continue;
+        memmove(set->amplitudes + kept * samples, set->amplitudes + i * samples,
+                samples * sizeof *set->amplitudes);
+        set->traces[kept++] = set->traces[i];
+    }
+    if (kept < set->count)
+        notes_add(&set->warnings,
+                  "%zu of %zu traces are left out: the .tlf file has no row for them",
+                  set->count - kept, set->count);
+    set->count = kept;
+}
+
 bool layout_from_table(char *text, trace_set *set, error *err)
 {
     const char *end = text + strlen(text);
@@ -109,5 +127,6 @@ bool layout_from_table(char *text, trace_set *set, error *err)
     }
     if (set->gathers == 0)
         return FAIL(err, ERROR_INPUT, "no row describes the %zu traces", set->count);
+    drop_unplaced(set);
     return true;
 }

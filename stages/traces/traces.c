@@ -8,7 +8,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 static const trace_settings NO_SETTINGS = {
     .tx_positions_m = {NAN, NAN, NAN}, .rx_positions_m = {NAN, NAN, NAN}, .air_shot_m = NAN};
@@ -16,6 +15,7 @@ static const trace_settings NO_SETTINGS = {
 /* The limits on one file hold for the files of a survey together. */
 static bool read_recordings(const trace_files *files, recording *runs, trace_set *set, error *err)
 {
+    size_t count = 0;
     for (size_t i = 0; i < files->recording_count; i++) {
         if (!recording_read(&files->recordings[i], &runs[i], &set->heap, err))
             return false;
@@ -23,54 +23,13 @@ static bool read_recordings(const trace_files *files, recording *runs, trace_set
             return FAIL(err, ERROR_INPUT, "%s is not sampled as %s is",
                         file_name(files->recordings[i].samples),
                         file_name(files->recordings->samples));
-        set->count += runs[i].count;
-        if (set->count > SURVEY_MOST_PICKS ||
-            set->count * (size_t)runs->samples > SURVEY_MOST_BYTES)
+        count += runs[i].count;
+        if (count > SURVEY_MOST_PICKS || count * (size_t)runs->samples > SURVEY_MOST_BYTES)
             return FAIL(err, ERROR_INPUT,
                         "the gathers together pass the limit of %d traces or %d MB",
                         SURVEY_MOST_PICKS, SURVEY_MOST_BYTES >> 20);
     }
     return true;
-}
-
-/* The first file's time zero serves all: an instrument finds it anew for each file from the first
- * break, which in a gather is not time zero. */
-static bool join_recordings(const recording *runs, size_t run_count, trace_set *set, error *err)
-{
-    size_t samples = (size_t)runs->samples;
-    set->samples = runs->samples;
-    set->start_ns = runs->start_ns;
-    set->step_ns = runs->step_ns;
-    memcpy(set->date, runs->date, sizeof set->date);
-    set->traces = ARENA_NEW(&set->heap, trace, set->count);
-    set->amplitudes =
-        run_count > 1 ? ARENA_NEW(&set->heap, float, set->count *samples) : runs->amplitudes;
-    if (set->heap.failed)
-        return FAIL_MEMORY(err);
-    for (size_t i = 0; i < set->count; i++)
-        set->traces[i] = (trace){.gather = -1};
-    float *next = set->amplitudes;
-    for (size_t i = 0; run_count > 1 && i < run_count; i++)
-        next = mempcpy(next, runs[i].amplitudes, runs[i].count * samples * sizeof *next);
-    return true;
-}
-
-static void drop_unplaced(trace_set *set)
-{
-    size_t samples = (size_t)set->samples;
-    size_t kept = 0;
-    for (size_t i = 0; i < set->count; i++) {
-        if (set->traces[i].gather < 0)
-            continue;
-        memmove(set->amplitudes + kept * samples, set->amplitudes + i * samples,
-                samples * sizeof *set->amplitudes);
-        set->traces[kept++] = set->traces[i];
-    }
-    if (kept < set->count)
-        notes_add(&set->warnings,
-                  "%zu of %zu traces are left out: the .tlf file has no row for them",
-                  set->count - kept, set->count);
-    set->count = kept;
 }
 
 static bool place_by_table(const char *path, trace_set *set, error *err)
@@ -82,7 +41,6 @@ static bool place_by_table(const char *path, trace_set *set, error *err)
         error_prefix(err, "%s", file_name(path));
         return false;
     }
-    drop_unplaced(set);
     notes_add(&set->assumptions, "positions from %s, the fixed antenna taken as the transmitter",
               file_name(path));
     return true;
@@ -98,7 +56,7 @@ static bool load(const trace_files *files, const trace_settings *settings, trace
     recording *runs = ARENA_NEW(&set->heap, recording, run_count);
     if (!runs)
         return FAIL_MEMORY(err);
-    if (!read_recordings(files, runs, set, err) || !join_recordings(runs, run_count, set, err))
+    if (!read_recordings(files, runs, set, err) || !recordings_join(runs, run_count, set, err))
         return false;
     notes_add(&set->assumptions, "%zu %s traces of %d samples, %.4g ns apart, the first at %.4g ns",
               set->count, makers[files->recordings->format], set->samples, set->step_ns,

@@ -20,23 +20,26 @@ typedef struct {
 
 /* The rows for the setting table of a struct `type` whose `member` is a trace_settings. */
 extern const char *const sweep_order_names[];
-#define TRACE_SETTING_KEYS(type, member)                                                           \
-    {"tx_positions_m", SETTING_NUMBER, offsetof(type, member.tx_positions_m), .count = 3,          \
-     .help = "raw traces with no .tlf file: first, last and step of the fixed antenna"},           \
-        {"rx_positions_m", SETTING_NUMBER, offsetof(type, member.rx_positions_m), .count = 3,      \
-         .help = "raw traces with no .tlf file: first, last and step of the moving antenna"},      \
-        {"sweeps",                                                                                 \
-         SETTING_CHOICE,                                                                           \
-         offsetof(type, member.sweeps),                                                            \
-         "same",                                                                                   \
-         "the moving antenna goes the same way in each gather, alternates, or keeps level",        \
-         .choices = sweep_order_names},                                                            \
-        {"file_per_gather", SETTING_FLAG, offsetof(type, member.file_per_gather), "no",            \
-         .help = "each gather is a file of its own, numbered at the end of its name"},             \
+#define TRACE_SETTING_KEY(type, member, key, kind, ...)                                            \
     {                                                                                              \
-        "air_shot_m", SETTING_NUMBER, offsetof(type, member.air_shot_m),                           \
-            .least = 0.1, .most = 100, .help = "distance between the antennas in the air shots"    \
+#key, kind, offsetof(type, member) + offsetof(trace_settings, key), __VA_ARGS__            \
     }
+#define TRACE_SETTING_KEYS(type, member)                                                           \
+    TRACE_SETTING_KEY(                                                                             \
+        type, member, tx_positions_m, SETTING_NUMBER, .count = 3,                                  \
+        .help = "raw traces with no .tlf file: first, last and step of the fixed antenna"),        \
+        TRACE_SETTING_KEY(                                                                         \
+            type, member, rx_positions_m, SETTING_NUMBER, .count = 3,                              \
+            .help = "raw traces with no .tlf file: first, last and step of the moving antenna"),   \
+        TRACE_SETTING_KEY(                                                                         \
+            type, member, sweeps, SETTING_CHOICE, "same",                                          \
+            "the moving antenna goes the same way in each gather, alternates, or keeps level",     \
+            .choices = sweep_order_names),                                                         \
+        TRACE_SETTING_KEY(                                                                         \
+            type, member, file_per_gather, SETTING_FLAG, "no",                                     \
+            .help = "each gather is a file of its own, numbered at the end of its name"),          \
+        TRACE_SETTING_KEY(type, member, air_shot_m, SETTING_NUMBER, .least = 0.1, .most = 100,     \
+                          .help = "distance between the antennas in the air shots")
 
 typedef struct {
     int gather;                          /* from 0, in the order of recording */
