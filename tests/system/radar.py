@@ -22,7 +22,11 @@ class Shots:
 
     def __getitem__(self, rows):
         return Shots(
-            self.tx_m[rows], self.rx_m[rows], self.time_ns[rows], self.step_ns, self.amplitudes[rows]
+            self.tx_m[rows],
+            self.rx_m[rows],
+            self.time_ns[rows],
+            self.step_ns,
+            self.amplitudes[rows],
         )
 
     def gathers(self):
