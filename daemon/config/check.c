@@ -1,6 +1,7 @@
 #include "config/check.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -17,6 +18,14 @@ static bool blame(const section *part, const char *key, error *err)
 {
     error_prefix(err, "line %d", line_of(part, key));
     return false;
+}
+
+/* For a message that may begin with the key at fault. */
+static bool blame_first_word(const section *part, error *err)
+{
+    char key[SECTION_NAME_SIZE];
+    snprintf(key, sizeof key, "%.*s", (int)strcspn(err->message, " "), err->message);
+    return blame(part, key, err);
 }
 
 static bool check_range(const section *part, const char *key, const double range[2], error *err)
@@ -83,7 +92,7 @@ static bool check_section(site_config *site, const section *part, error *err)
     if (part->table == &petrophysics_settings)
         return check_soil(site, part, err);
     if (part->table == &notify_settings)
-        return notify_check(&site->notify, err) || blame(part, "", err);
+        return notify_check(&site->notify, err) || blame_first_word(part, err);
     if (part->table == &inversion_settings)
         return site_choose_method(site, site->method_name, err) || blame(part, "method", err);
     return true;

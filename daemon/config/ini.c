@@ -52,12 +52,12 @@ static char *unquote(char *text)
     return text + mark;
 }
 
-/* "Cell-M" and "cell m" become "cell_m". */
+/* "Cell-M" becomes "cell_m". */
 static char *plain_word(char *word)
 {
     word = text_trim(word);
     for (char *at = word; *at; at++)
-        *at = (char)(*at == '-' || *at == ' ' ? '_' : tolower((unsigned char)*at));
+        *at = (char)(*at == '-' ? '_' : tolower((unsigned char)*at));
     return word;
 }
 
@@ -85,8 +85,8 @@ bool ini_split(char *line, ini_line *parts, error *err)
     if (*line == '[')
         return split_header(line + 1, parts, err);
     char *value = line;
-    char *key = strsep(&value, "=:");
-    if (!value)
+    char *key = text_trim(strsep(&value, "=:"));
+    if (!value || strpbrk(key, " \t"))
         return FAIL(err, ERROR_SETTINGS,
                     "expected 'key = value', a [section], or a comment that begins with ; or #");
     cut_comment(value);
