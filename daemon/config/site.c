@@ -59,7 +59,7 @@ static bool set_key(const parser *state, section *part, const setting *key, cons
     if (*text)
         return setting_parse(key, text, part->values, &state->site->heap, err);
     /* "url =" is how people say that there is none. */
-    return key->type == SETTING_TEXT || key->type == SETTING_PATH ||
+    return ((key->type == SETTING_TEXT || key->type == SETTING_PATH) && !key->fallback) ||
            FAIL(err, ERROR_SETTINGS, "%s has no value", key->key);
 }
 
@@ -134,14 +134,33 @@ static bool read_text(char *text, const char *folder, site_config *site, error *
     return anchor_paths(site, state.list, folder, err) && site_check(site, state.list, err);
 }
 
+static bool read_bytes(const char *bytes, size_t size, const char *encoding, const char *folder,
+                       site_config *site, bool *guessed, error *err)
+{
+    notes assumed = {0};
+    char *text = text_decode(bytes, size, encoding, &assumed, err);
+    bool done = text && read_text(text, folder, site, err);
+    free(text);
+    *guessed = assumed.text[0];
+    if (*guessed)
+        notes_add(&site->warnings, "%s: if its names are wrong, save it as UTF-8", assumed.text);
+    return done;
+}
+
 bool site_parse(const char *bytes, size_t size, const char *folder, site_config *site, error *err)
 {
     *site = (site_config){0};
     if (size > SITE_MOST_BYTES)
         return FAIL(err, ERROR_SETTINGS, "settings may take %d MB at most", SITE_MOST_BYTES >> 20);
-    char *text = text_decode(bytes, size, NULL, &site->warnings, err);
-    bool done = text && read_text(text, folder, site, err);
-    free(text);
+    bool guessed;
+    bool done = read_bytes(bytes, size, NULL, folder, site, &guessed, err);
+    /* The file may name its own code page. */
+    if (done && guessed && site->reading.input.encoding) {
+        site_config draft = *site;
+        *site = (site_config){0};
+        done = read_bytes(bytes, size, draft.reading.input.encoding, folder, site, &guessed, err);
+        site_free(&draft);
+    }
     if (!done) {
         site_free(site);
         err->kind = ERROR_SETTINGS;

@@ -22,6 +22,14 @@ static bool make_room(campaign *found, size_t more, error *err)
     return true;
 }
 
+static const campaign_entry *last_of_panel(const campaign *found, size_t before, const char *name)
+{
+    for (size_t i = before; i-- > 0;)
+        if (strcasecmp(found->entries[i].picks.panel_name, name) == 0)
+            return &found->entries[i];
+    return NULL;
+}
+
 static bool read_file(const char *path, const read_options *options, campaign *found, error *err)
 {
     survey_list surveys = {0};
@@ -53,26 +61,44 @@ static bool is_read_with_another(const char *path, char *const *paths, size_t co
     return false;
 }
 
+/* Names each panel found so far once. The list lives in `heap`. */
+static bool tell_panels(const campaign *found, read_options *options, arena *heap, error *err)
+{
+    const char **names = ARENA_NEW(heap, const char *, found->count);
+    if (!names)
+        return FAIL_MEMORY(err);
+    options->known_panels = names;
+    for (size_t i = 0; i < found->count; i++)
+        if (!last_of_panel(found, i, found->entries[i].picks.panel_name))
+            names[options->known_panel_count++] = found->entries[i].picks.panel_name;
+    return true;
+}
+
 static bool read_files(const site_config *site, char *const *paths, size_t count,
                        survey_files *files, campaign *found, error *err)
 {
-    for (size_t i = 0; i < count; i++) {
+    bool done = true;
+    for (size_t i = 0; done && i < count; i++) {
         char folder_panel[PANEL_NAME_SIZE];
         site_folder_panel(site, paths[i], folder_panel);
         read_options options = site->reading;
         options.folder_panel = folder_panel;
+        arena scratch = {0};
         survey_files_of(paths[i], &options, files);
-        if (files->role == FILE_IGNORED && count > 1) {
+        if (files->role == FILE_IGNORED && count > 1)
             log_warning("%s is skipped: %s", paths[i], files->reason);
-            continue;
-        }
-        if (files->role == FILE_COMPANION &&
-            is_read_with_another(paths[i], paths, count, &options, files))
-            continue;
-        if (!read_file(paths[i], &options, found, err))
-            return false;
+        else if (files->role != FILE_COMPANION ||
+                 !is_read_with_another(paths[i], paths, count, &options, files))
+            done = tell_panels(found, &options, &scratch, err) &&
+                   read_file(paths[i], &options, found, err);
+        arena_free(&scratch);
     }
-    return true;
+    return done;
+}
+
+static int by_name(const void *first, const void *second)
+{
+    return strverscmp(file_name(*(char *const *)first), file_name(*(char *const *)second));
 }
 
 static int by_time(const void *first, const void *second)
@@ -83,14 +109,6 @@ static int by_time(const void *first, const void *second)
         return a->picks.acquired_at < b->picks.acquired_at ? -1 : 1;
     int order = strcasecmp(a->picks.panel_name, b->picks.panel_name);
     return order ? order : strcmp(a->path, b->path);
-}
-
-static const campaign_entry *last_of_panel(const campaign *found, size_t before, const char *name)
-{
-    for (size_t i = before; i-- > 0;)
-        if (strcasecmp(found->entries[i].picks.panel_name, name) == 0)
-            return &found->entries[i];
-    return NULL;
 }
 
 static void report_twin(const campaign_entry *entry, const campaign_entry *first, campaign *found)
@@ -134,7 +152,14 @@ bool campaign_read(const site_config *site, char *const *paths, size_t count, ca
                    error *err)
 {
     survey_files *files = malloc(sizeof *files);
-    bool done = files ? read_files(site, paths, count, files, found, err) : FAIL_MEMORY(err);
+    char **sorted = calloc(count, sizeof *sorted);
+    bool done = (files && sorted) || FAIL_MEMORY(err);
+    if (done) {
+        /* Earlier files name the panels of later ones, which must not hang on the order given. */
+        qsort(memcpy(sorted, paths, count * sizeof *sorted), count, sizeof *sorted, by_name);
+        done = read_files(site, sorted, count, files, found, err);
+    }
+    free(sorted);
     free(files);
     if (done)
         sort_into_panels(found);

@@ -25,6 +25,7 @@ int main(int argc, char **argv)
         fprintf(stderr, "%s\n", err.message);
         return 2;
     }
+    fputs(site.warnings.text, stderr);
     char *description = site_describe(&site, "main");
     printf("name = %s\ntimezone = %s\nwebhook = %s\n%s", site.name, site.reading.timezone,
            site.notify.webhook ? site.notify.webhook : "", description ? description : "");

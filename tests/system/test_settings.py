@@ -115,7 +115,9 @@ def test_every_line_of_the_example_works():
 def test_the_manual_lists_every_key_with_its_default():
     listed = set()
     manual = (ROOT / "docs/settings.md").read_text()
-    for section, body in re.findall(r"^## `\[([\w-]+)[^\n]*\n(.*?)(?=^## |\Z)", manual, re.M | re.S):
+    for section, body in re.findall(
+        r"^## `\[([\w-]+)[^\n]*\n(.*?)(?=^## |\Z)", manual, re.M | re.S
+    ):
         for key, default in re.findall(r"^\| `(\w+)` \| (?:`(.*?)`)?", body, re.M):
             listed.add(f"{section}\t{key}\t{default}")
     assert listed == set(probe().splitlines())

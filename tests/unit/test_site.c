@@ -100,6 +100,7 @@ static void a_mistake_names_its_line(void **state)
         {"[grid] air = no", "line 1: only a comment may follow"},
         {"air = no", "line 1: 'air' stands before any [section]"},
         {"[grid]\nair", "line 2: expected 'key = value'"},
+        {"[site]\nname =", "line 2: name has no value"},
         {"[grid]\ncell_m =", "line 2: cell_m has no value"},
         {"[grid]\ncell_m = 25 cm", "line 2: cell_m must be a number, not '25 cm'"},
         {"[grid]\ncell_m = nan", "line 2: cell_m must be a number"},
@@ -141,6 +142,18 @@ static void useless_settings_are_warned_of(void **state)
     site_free(&site);
     site = parse(ALERT "theta_below = 0.01\n[petrophysics]\nmodel = crim\nporosity = 0.3");
     assert_string_equal(site.warnings.text, "");
+    site_free(&site);
+}
+
+static void a_code_page_is_named_or_its_guess_is_warned_of(void **state)
+{
+    (void)state;
+    site_config site = parse("[site]\nname = \xC4\xEE\xED\n[input]\nencoding = windows-1251");
+    assert_string_equal(site.name, "Дон");
+    assert_string_equal(site.warnings.text, "");
+    site_free(&site);
+    site = parse("[site]\nname = \xC4\xEE\xED");
+    assert_non_null(strstr(site.warnings.text, "Windows-1252"));
     site_free(&site);
 }
 
@@ -225,6 +238,7 @@ int main(void)
         cmocka_unit_test(a_panel_fills_both_of_its_structs),
         cmocka_unit_test(a_mistake_names_its_line),
         cmocka_unit_test(useless_settings_are_warned_of),
+        cmocka_unit_test(a_code_page_is_named_or_its_guess_is_warned_of),
         cmocka_unit_test(the_fingerprint_follows_the_results),
         cmocka_unit_test(the_description_reads_back_as_the_same_site),
         cmocka_unit_test(an_alert_stays_as_it_was_between_its_probabilities),
