@@ -40,9 +40,14 @@ bool campaign_recall(campaign *history, const bundle *memory, const grid *nodes,
         return FAIL(err, ERROR_SETTINGS, "the memory was made on another grid");
     const double *variance = bundle_get(memory, "field_variance", BUNDLE_DOUBLE, TERM_KINDS, err);
     const float *cover = bundle_get(memory, "field_cover", BUNDLE_FLOAT, grid_nodes(nodes), err);
-    if (!place || !variance || !cover)
+    const float *probes =
+        bundle_get(memory, "field_probes", BUNDLE_FLOAT, PROBES * grid_nodes(nodes), err);
+    const double *anchor =
+        bundle_get(memory, "field_anchor", BUNDLE_DOUBLE, grid_nodes(nodes), err);
+    if (!place || !variance || !cover || !probes || !anchor)
         return false;
-    *history = (campaign){header[AT_EPOCH] + 1, header[AT_LEVEL], header[AT_AIR], {0}, cover};
+    *history = (campaign){
+        header[AT_EPOCH] + 1, header[AT_LEVEL], header[AT_AIR], {0}, cover, probes, anchor};
     memcpy(history->term_variance, variance, sizeof history->term_variance);
     return true;
 }
@@ -173,6 +178,8 @@ static void store_campaign(const campaign *history, const grid *nodes, const flo
     bundle_add(memory, "field_header", BUNDLE_INT, 1, HEADER_SIZE, header);
     bundle_add(memory, "field_grid", BUNDLE_DOUBLE, 1, 3, place);
     bundle_add(memory, "field_variance", BUNDLE_DOUBLE, 1, TERM_KINDS, history->term_variance);
+    bundle_add(memory, "field_probes", BUNDLE_FLOAT, PROBES, grid_nodes(nodes), history->probes);
+    bundle_add(memory, "field_anchor", BUNDLE_DOUBLE, 1, grid_nodes(nodes), history->anchor);
     bundle_add(memory, "field_cover", BUNDLE_FLOAT, nodes->nx, nodes->nz,
                history->baseline_cover ? history->baseline_cover : cover);
 }

@@ -7,6 +7,8 @@
 #include "core/sparse.h"
 #include "field/terms.h"
 
+enum { PROBES = 16 };
+
 /* What a campaign keeps beside the Gaussian. */
 typedef struct {
     int epoch; /* 0 for the baseline */
@@ -14,6 +16,8 @@ typedef struct {
     bool air;  /* whether the picks follow the air wave */
     double term_variance[TERM_KINDS];
     const float *baseline_cover; /* how densely rays passed each node; NULL at the baseline */
+    const float *probes; /* [probe][node], as the last epoch left them; NULL at the baseline */
+    const double *anchor;
 } campaign;
 
 typedef struct {

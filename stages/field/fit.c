@@ -2,8 +2,8 @@
 #include "field/tune.h"
 #include <stdio.h>
 
+#include "field/bending.h"
 #include "field/clock.h"
-#include "field/linearise.h"
 #include "field/outliers.h"
 
 #include <math.h>
@@ -14,7 +14,7 @@ typedef struct {
     double *pull;   /* transpose(design) x alpha */
     double *target; /* the linear problem's mean, less the prior's */
     double *step_ns_m;
-    float *grounds;
+    double *centre_ns_m;
 } fit;
 
 static bool project_priors(problem *task, error *err)
@@ -33,19 +33,33 @@ static bool project_priors(problem *task, error *err)
 static double take_step(const fit *work, double length)
 {
     problem *task = work->task;
-    size_t seen = belief_seen(&task->state);
-    memset(work->pull, 0, seen * sizeof(double));
-    memset(work->target, 0, seen * sizeof(double));
+    const belief *state = &task->state;
+    size_t seen = belief_seen(state);
+    memset(work->pull, 0, state->size * sizeof(double));
+    memset(work->target, 0, state->size * sizeof(double));
     sparse_spread(&task->design, task->model.alpha, work->pull);
-    symmetric known = belief_matrix(&task->state, seen);
-    symmetric_apply(&known, 1, work->pull, work->target);
     for (size_t k = 0; k < task->ground.count; k++) {
         symmetric texture = textures_matrix(&task->ground, k);
         symmetric_apply(&texture, task->model.parts[k].variance, work->pull, work->target);
     }
-    for (size_t i = 0; i < task->state.nodes; i++) {
-        work->target[i] += task->state.mean[i] - task->slowness_ns_m[i];
+    if (belief_has_change(state))
+        memcpy(work->target + seen, work->target, state->nodes * sizeof(double));
+    int own = (int)T("OWN", 1);
+    for (size_t i = 0; own && i < state->nodes; i++)
+        work->step_ns_m[i] += length * (work->target[i] - work->step_ns_m[i]);
+    symmetric known = belief_matrix(state, state->size);
+    symmetric_apply(&known, 1, work->pull, work->target);
+    int mode = belief_has_change(state) ? (int)T("MODE", 0) : 1;
+    for (size_t i = 0; i < state->nodes; i++) {
+        work->target[i] += state->mean[i] - task->slowness_ns_m[i];
         task->slowness_ns_m[i] += length * work->target[i];
+        if (!own)
+            work->step_ns_m[i] = task->slowness_ns_m[i] - state->mean[i];
+        if (mode == 1)
+            work->centre_ns_m[i] = task->slowness_ns_m[i];
+        else
+            work->centre_ns_m[i] += length * (task->history.anchor[i] + state->mean[seen + i] +
+                                              work->target[seen + i] - work->centre_ns_m[i]);
     }
     double shift = 0;
     for (size_t row = 0; row < task->rays.rows; row++)
@@ -57,18 +71,19 @@ static bool follow_ground(const fit *work, error *err)
 {
     problem *task = work->task;
     const belief *state = &task->state;
-    for (size_t i = 0; i < state->nodes; i++) {
-        work->step_ns_m[i] = task->slowness_ns_m[i] - state->mean[i];
-        work->grounds[i] = physical_slowness((float)task->slowness_ns_m[i]);
-    }
     return textures_follow(&task->ground, task->slowness_ns_m, work->step_ns_m,
+                           task->bending.step_variance,
                            belief_has_change(state) ? state->mean + belief_seen(state) : NULL, err);
 }
 
 static bool run_round(const fit *work, int round, double *shift_ns, error *err)
 {
     problem *task = work->task;
-    if (!follow_ground(work, err) || !linearise(task, work->grounds, 1, err) ||
+    if ((round == 2 || round == 4) && !bending_scatter(task, err))
+        return false;
+    if (round > 0)
+        evidence_improve(&task->model, task->input->threads);
+    if (!follow_ground(work, err) || !bending_linearise(task, work->centre_ns_m, err) ||
         (round == 0 && !outliers_spare_gathers(task, err)) || !project_priors(task, err))
         return false;
     problem_stack(task);
@@ -93,25 +108,33 @@ static bool run_round(const fit *work, int round, double *shift_ns, error *err)
 
 bool fit_problem(problem *task, double share, error *err)
 {
-    size_t seen = belief_seen(&task->state);
-    fit work = {task, ARENA_NEW(&task->heap, double, seen), ARENA_NEW(&task->heap, double, seen),
+    fit work = {task, ARENA_NEW(&task->heap, double, task->state.size),
+                ARENA_NEW(&task->heap, double, task->state.size),
                 ARENA_NEW(&task->heap, double, task->state.nodes),
-                ARENA_NEW(&task->heap, float, task->state.nodes)};
+                ARENA_NEW(&task->heap, double, task->state.nodes)};
     if (task->heap.failed)
         return FAIL_MEMORY(err);
     for (size_t k = 0; task->history.epoch > 0 && k < task->ground.count; k++)
         if (task->ground.kinds[k]->shape == SHAPE_EVEN ||
             task->ground.kinds[k]->shape == SHAPE_WALL)
             task->model.parts[k].variance = 0.1;
+    if (!bending_init(task, err))
+        return false;
+    for (size_t i = 0; i < task->state.nodes; i++)
+        work.centre_ns_m[i] =
+            task->history.anchor && T("MODE", 0) != 1
+                ? task->history.anchor[i] + task->state.mean[belief_seen(&task->state) + i]
+                : task->slowness_ns_m[i];
     int rounds = (int)T("ROUNDS", 6);
     double shift_ns = 0;
     for (int round = 0; round < rounds; round++) {
-        if (round > 0)
-            evidence_improve(&task->model, task->input->threads);
         if (!progress_report(task->input->watcher, "fitting", share * round / rounds, err) ||
             !run_round(&work, round, &shift_ns, err))
             return false;
     }
+    task->history.probes = task->bending.grounds;
+    if (!task->history.anchor)
+        task->history.anchor = work.centre_ns_m;
     task->output->figures.converged = true;
     return true;
 }

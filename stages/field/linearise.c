@@ -14,6 +14,7 @@ typedef struct {
     const problem *task;
     const float *slowness_ns_m;
     tangent *tangents;
+    float *misses_ns;
 } tracing;
 
 static void trace_task(void *context, size_t item, int worker)
@@ -87,6 +88,25 @@ static void set_innovations(problem *task, const tracing *job, size_t count, dou
     }
 }
 
+static void set_misses(const problem *task, const tracing *job, size_t count, size_t row)
+{
+    const stack *group = &task->data.all[row];
+    const sparse *rays = &task->rays;
+    double miss_ns[PROBES] = {0};
+    double mean_ns = 0;
+    for (size_t k = 0; k < count; k++) {
+        const float *slowness_ns_m = job->slowness_ns_m + k * task->state.nodes;
+        for (size_t member = group->first; member < group->first + group->count; member++)
+            miss_ns[k] +=
+                job->tangents[k].time_ns[task->data.members[member]] / (double)group->count;
+        for (size_t entry = rays->start[row]; entry < rays->start[row + 1]; entry++)
+            miss_ns[k] -= (double)rays->value[entry] * slowness_ns_m[rays->column[entry]];
+        mean_ns += miss_ns[k] / (double)count;
+    }
+    for (size_t k = 0; k < count; k++)
+        job->misses_ns[k * task->data.count + row] = (float)(miss_ns[k] - mean_ns);
+}
+
 static bool trace_all(problem *task, const tracing *job, size_t count, arena *heap, error *err)
 {
     double *centre_ns_m = ARENA_NEW(heap, double, task->state.nodes);
@@ -108,13 +128,17 @@ static bool trace_all(problem *task, const tracing *job, size_t count, arena *he
     if (task->rays.failed || task->design.failed)
         return FAIL_MEMORY(err);
     set_innovations(task, job, count, centre_ns_m);
+    for (size_t row = 0; row < task->data.count; row++)
+        set_misses(task, job, count, row);
     return true;
 }
 
-bool linearise(problem *task, const float *slowness_ns_m, size_t count, error *err)
+bool linearise(problem *task, const float *slowness_ns_m, size_t count, float *misses_ns,
+               error *err)
 {
     arena heap = {0};
-    tracing job = {task, slowness_ns_m, ARENA_NEW(&heap, tangent, count)};
+    tracing job = {task, slowness_ns_m, ARENA_NEW(&heap, tangent, count), NULL};
+    job.misses_ns = misses_ns;
     if (!job.tangents)
         return FAIL_MEMORY(err);
     bool done = trace_all(task, &job, count, &heap, err);

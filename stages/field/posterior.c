@@ -2,7 +2,7 @@
 #include "field/tune.h"
 
 #include "core/dense.h"
-#include "core/random.h"
+#include "field/bending.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -14,31 +14,15 @@ size_t posterior_source(const posterior *law, const belief *state, size_t index)
 }
 
 /* The textures describe the step since the last epoch, which adds to slowness and change alike. */
-static void add_textures_task(void *context, size_t node, int worker)
-{
-    (void)worker;
-    problem *task = context;
-    belief *state = &task->state;
-    size_t change = belief_seen(state);
-    int copies = belief_has_change(state) ? 2 : 1;
-    for (size_t k = 0; k < task->ground.count; k++) {
-        symmetric texture = textures_matrix(&task->ground, k);
-        const float *from = texture.row(texture.source, node);
-        const float *scale = texture.scale;
-        float weight = (float)task->model.parts[k].variance * (scale ? scale[node] : 1);
-        for (int block = 0; block < copies * copies; block++) {
-            float *to =
-                state->covariance + (node + block / 2 * change) * state->size + block % 2 * change;
-            for (size_t j = 0; j < state->nodes; j++)
-                to[j] += weight * from[j] * (scale ? scale[j] : 1);
-        }
-    }
-}
-
 static void complete_prior(problem *task)
 {
     belief *state = &task->state;
-    pool_run(task->input->threads, state->nodes, add_textures_task, task);
+    size_t change = belief_seen(state);
+    for (size_t block = 0; block < (belief_has_change(state) ? 4 : 1); block++)
+        textures_add(&task->ground, task->model.parts,
+                     state->covariance + (block / 2 * state->size + block % 2) * change,
+                     state->size, task->input->threads);
+    bending_add(task, task->bending.part->variance);
     for (int kind = 0; kind < TERM_KINDS; kind++) {
         if (!task->terms[kind])
             continue;
@@ -85,6 +69,8 @@ static void sensitivity_task(void *context, size_t k, int worker)
             memcpy(slope + state->first[kind], job->pull + state->first[kind],
                    (state->first[kind + 1] - state->first[kind]) * sizeof *slope);
     int rows = (int)model->size;
+    for (int row = 0; task->bending.part == &model->parts[k] && row < rows; row++)
+        slope[task->bending.pair[row]] = model->pull[k * rows + row];
     double *weighed = job->weighed + k * rows;
     cblas_dsymv(CblasRowMajor, CblasLower, rows, 1, model->inverse, rows, model->pull + k * rows, 1,
                 0, weighed, 1);

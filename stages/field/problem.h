@@ -9,6 +9,18 @@
 #include "field/texture.h"
 #include "method/method.h"
 
+/* The grounds over which the solver is linearised: see bending.h. */
+typedef struct {
+    float *grounds;                   /* [probe][node] */
+    float *old_offsets, *new_offsets; /* from their centre: of earlier epochs, and of this one */
+    float *old_misses, *misses;       /* [probe][stack]: of the line, in the last epoch and now */
+    float *step_variance;
+    bool spread;
+    int *pair;  /* for each stack, the entry of its pair's term */
+    bool *twin; /* the stack before it has the same pair */
+    evidence_part *part;
+} probes;
+
 typedef struct {
     const method_input *input;
     method_output *output; /* its `kept` is the present choice of picks */
@@ -22,6 +34,7 @@ typedef struct {
     evidence model;                   /* its first parts are the textures, in order */
     evidence_part *terms[TERM_KINDS]; /* NULL where the variance is not fitted in this epoch */
     evidence_part *noise;
+    probes bending;
 
     eikonal **solvers;     /* one for each worker */
     sparse rays;           /* [stack][node] */

@@ -32,6 +32,12 @@ term term_of_gather(const stack *ray, int side)
     return (term){TERM_GATHER, {side, ray->reversed, ray->at[side].depth, ray->at[side].x}};
 }
 
+term term_of_pair(const stack *ray, int level)
+{
+    const station *at = ray->at;
+    return (term){TERM_PAIR, {level, at[LEFT].depth, at[LEFT].x, at[RIGHT].depth, at[RIGHT].x}};
+}
+
 static void add(term_sum *sum, term name, double weight)
 {
     sum->name[sum->count] = name;
@@ -78,8 +84,6 @@ term_sum terms_of(const panel *cells, const stack *ray, int level, double in_air
     terms_by_antenna(&sum, cells, ray, LEFT, level);
     terms_by_antenna(&sum, cells, ray, RIGHT, level);
     add(&sum, (term){.kind = TERM_AIR}, in_air);
-    const station *at = ray->at;
-    add(&sum, (term){TERM_PAIR, {level, at[LEFT].depth, at[LEFT].x, at[RIGHT].depth, at[RIGHT].x}},
-        1);
+    add(&sum, term_of_pair(ray, level), 1);
     return sum;
 }

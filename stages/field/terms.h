@@ -38,6 +38,7 @@ typedef struct {
 int term_compare(const void *first, const void *second);
 
 term term_of_gather(const stack *ray, int side);
+term term_of_pair(const stack *ray, int level);
 
 enum { MOST_TERMS_OF_A_RAY = 48 };
 

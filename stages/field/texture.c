@@ -88,15 +88,17 @@ static bool shape_wet(textures *set, const double *slowness_ns_m, error *err)
     return true;
 }
 
-static bool shape_front(textures *set, const double *step_ns_m, const double *earlier_ns_m,
-                        error *err)
+static bool shape_front(textures *set, const double *step_ns_m, const float *step_variance,
+                        const double *earlier_ns_m, error *err)
 {
     float *shape = set->shapes[SHAPE_FRONT];
     size_t count = grid_nodes(&set->nodes);
     double persistence = T("FP", 0);
+    double fv = T("FV", 0);
     for (size_t i = 0; i < count; i++) {
         double step = fabs(step_ns_m[i]);
-        shape[i] = (float)(step * (step + persistence * fabs(earlier_ns_m[i])));
+        shape[i] =
+            (float)(step * (step + persistence * fabs(earlier_ns_m[i])) + fv * step_variance[i]);
     }
     if (!kernel_smooth(&set->nodes, T("FX", 1), T("FZ", 0.4), shape, err))
         return false;
@@ -106,13 +108,43 @@ static bool shape_front(textures *set, const double *step_ns_m, const double *ea
 }
 
 bool textures_follow(textures *set, const double *slowness_ns_m, const double *step_ns_m,
-                     const double *earlier_ns_m, error *err)
+                     const float *step_variance, const double *earlier_ns_m, error *err)
 {
-    return earlier_ns_m ? shape_front(set, step_ns_m, earlier_ns_m, err)
+    return earlier_ns_m ? shape_front(set, step_ns_m, step_variance, earlier_ns_m, err)
                         : shape_wet(set, slowness_ns_m, err);
 }
 
 symmetric textures_matrix(const textures *set, size_t k)
 {
     return kernel_matrix(&set->kernels[k], set->shapes[set->kinds[k]->shape]);
+}
+
+typedef struct {
+    const textures *set;
+    const evidence_part *parts;
+    float *block;
+    size_t stride;
+} addition;
+
+static void add_task(void *context, size_t node, int worker)
+{
+    (void)worker;
+    const addition *job = context;
+    float *to = job->block + node * job->stride;
+    for (size_t k = 0; k < job->set->count; k++) {
+        symmetric texture = textures_matrix(job->set, k);
+        const float *from = texture.row(texture.source, node);
+        const float *scale = texture.scale;
+        float weight = (float)job->parts[k].variance * (scale ? scale[node] : 1);
+        for (size_t j = 0; j < texture.size; j++)
+            to[j] += weight * from[j] * (scale ? scale[j] : 1);
+    }
+}
+
+void textures_add(const textures *set, const evidence_part *parts, float *block, size_t stride,
+                  pool *threads)
+{
+    addition job = {set, parts, NULL, stride};
+    job.block = block;
+    pool_run(threads, grid_nodes(&set->nodes), add_task, &job);
 }

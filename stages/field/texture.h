@@ -38,7 +38,12 @@ bool textures_init(textures *set, const grid *nodes, const panel *cells, const f
 /* Fits the shapes to the latest estimates: of slowness, of its change in this epoch, and of its
  * change before that. `earlier_ns_m` is NULL at the baseline. */
 bool textures_follow(textures *set, const double *slowness_ns_m, const double *step_ns_m,
-                     const double *earlier_ns_m, error *err);
+                     const float *step_variance, const double *earlier_ns_m, error *err);
 
 /* The covariance of texture k at unit variance. It borrows `set`. */
 symmetric textures_matrix(const textures *set, size_t k);
+
+/* Adds the covariance of all the textures, at the variances of `parts`, to a square block whose
+ * rows lie `stride` apart. */
+void textures_add(const textures *set, const evidence_part *parts, float *block, size_t stride,
+                  pool *threads);

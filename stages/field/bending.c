@@ -1,0 +1,153 @@
+#include "field/bending.h"
+#include "field/tune.h"
+
+#include "core/dense.h"
+#include "core/random.h"
+#include "field/linearise.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <string.h>
+
+static void centre_rows(float *rows, size_t length)
+{
+    for (size_t i = 0; i < length; i++) {
+        float mean = 0;
+        for (size_t k = 0; k < PROBES; k++)
+            mean += rows[k * length + i] / PROBES;
+        for (size_t k = 0; k < PROBES; k++)
+            rows[k * length + i] -= mean;
+    }
+}
+
+/* Two stacks that differ only in direction share one term, and the first speaks for both. */
+static void find_pairs(problem *task)
+{
+    probes *set = &task->bending;
+    for (size_t row = 0; row < task->data.count; row++) {
+        term pair = term_of_pair(&task->data.all[row], task->data.level);
+        set->pair[row] = belief_find(&task->state, &pair);
+        set->twin[row] = row > 0 && set->pair[row] == set->pair[row - 1];
+    }
+}
+
+bool bending_init(problem *task, error *err)
+{
+    probes *set = &task->bending;
+    size_t nodes = task->state.nodes;
+    size_t rows = task->data.count;
+    arena *heap = &task->heap;
+    set->grounds = ARENA_NEW(heap, float, PROBES *nodes);
+    set->old_offsets = ARENA_NEW(heap, float, PROBES *nodes);
+    set->new_offsets = ARENA_NEW(heap, float, PROBES *nodes);
+    set->old_misses = ARENA_NEW(heap, float, PROBES *rows);
+    set->misses = ARENA_NEW(heap, float, PROBES *rows);
+    set->step_variance = ARENA_NEW(heap, float, nodes);
+    set->pair = ARENA_NEW(heap, int, rows);
+    set->twin = ARENA_NEW(heap, bool, rows);
+    if (heap->failed)
+        return FAIL_MEMORY(err);
+    find_pairs(task);
+    if (!task->history.probes)
+        return true;
+    set->spread = true;
+    memcpy(set->old_offsets, task->history.probes, PROBES * nodes * sizeof(float));
+    centre_rows(set->old_offsets, nodes);
+    return linearise(task, task->history.probes, PROBES, set->old_misses, err);
+}
+
+static const float *square_row(const void *source, size_t index)
+{
+    const symmetric *square = source;
+    return (const float *)square->source + index * square->size;
+}
+
+/* Leaves the Cholesky factor of the step's posterior covariance in `square`. */
+static bool factor_step(problem *task, float *square, float *cross)
+{
+    size_t nodes = task->state.nodes;
+    pool *threads = task->input->threads;
+    textures_add(&task->ground, task->model.parts, square, nodes, threads);
+    symmetric stored = {nodes, NULL, square, NULL};
+    sparse_times(&task->rays, &(symmetric){nodes, square_row, &stored, NULL}, cross, threads);
+    for (size_t i = 0; i < nodes; i++)
+        square[i * nodes + i] = square[i * nodes + i] * 1.001F + 1e-10F;
+    dense_solve(task->model.size, task->model.factor, nodes, cross, threads);
+    dense_add_gram(nodes, square, -1, task->model.size, cross, threads);
+    for (size_t i = 0; i < nodes; i++)
+        task->bending.step_variance[i] = square[i * nodes + i];
+    return dense_factor(nodes, square, threads);
+}
+
+bool bending_scatter(problem *task, error *err)
+{
+    probes *set = &task->bending;
+    size_t nodes = task->state.nodes;
+    arena heap = {0};
+    float *square = ARENA_NEW(&heap, float, nodes *nodes);
+    float *cross = ARENA_NEW(&heap, float, task->model.size *nodes);
+    bool done = !heap.failed || FAIL_MEMORY(err);
+    /* If rounding spoils the factor, the probes keep the spread that they have. */
+    if (done && factor_step(task, square, cross)) {
+        random_stream stream = random_start(1, task->history.epoch);
+        for (size_t i = 0; i < PROBES * nodes; i++)
+            set->new_offsets[i] = (float)(T("SC", 1) * random_normal(&stream));
+        dense_colour(nodes, square, PROBES, set->new_offsets, NULL);
+        centre_rows(set->new_offsets, nodes);
+        set->spread = true;
+    }
+    arena_free(&heap);
+    return done;
+}
+
+/* So few probes show chance correlations between distant rays, which the taper removes. */
+static void set_part(problem *task)
+{
+    const double taper_m = T("TAP", 1);
+    probes *set = &task->bending;
+    size_t rows = task->data.count;
+    for (size_t i = 0; i < PROBES * rows; i++)
+        set->misses[i] =
+            set->twin[i % rows] ? set->misses[i - 1] : set->misses[i] - set->old_misses[i];
+    cblas_ssyrk(CblasRowMajor, CblasLower, CblasTrans, (int)rows, PROBES, 1.0F / (PROBES - 1),
+                set->misses, (int)rows, 0, set->part->matrix, (int)rows);
+    for (size_t row = 0; row < rows; row++) {
+        const double *a = task->data.all[row - set->twin[row]].depth_m;
+        for (size_t other = 0; other <= row; other++) {
+            const double *b = task->data.all[other - set->twin[other]].depth_m;
+            float apart = (float)((fabs(a[LEFT] - b[LEFT]) + fabs(a[RIGHT] - b[RIGHT])) / taper_m);
+            set->part->matrix[row * rows + other] *= apart < 15 ? expf(-apart) : 0;
+        }
+    }
+}
+
+bool bending_linearise(problem *task, const double *centre_ns_m, error *err)
+{
+    probes *set = &task->bending;
+    size_t nodes = task->state.nodes;
+    for (size_t i = 0; i < PROBES * nodes; i++)
+        set->grounds[i] = physical_slowness((float)centre_ns_m[i % nodes] + set->old_offsets[i] +
+                                            set->new_offsets[i]);
+    if (!linearise(task, set->grounds, set->spread ? PROBES : 1, set->misses, err))
+        return false;
+    if (set->spread)
+        set_part(task);
+    return true;
+}
+
+void bending_add(problem *task, double variance)
+{
+    const probes *set = &task->bending;
+    belief *state = &task->state;
+    size_t rows = task->data.count;
+    for (size_t row = 0; row < rows; row++)
+        for (size_t other = 0; !set->twin[row] && other <= row; other++) {
+            size_t i = set->pair[row];
+            size_t j = set->pair[other];
+            if (set->twin[other])
+                continue;
+            state->covariance[i * state->size + j] +=
+                (float)variance * set->part->matrix[row * rows + other];
+            state->covariance[j * state->size + i] = state->covariance[i * state->size + j];
+        }
+}
