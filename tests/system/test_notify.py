@@ -100,13 +100,16 @@ def test_only_a_2xx_answer_counts_and_other_channels_go_on(status):
     assert "command: sent" in output
 
 
-def test_a_server_that_refuses_or_never_answers_is_given_up():
+@pytest.mark.parametrize(("key", "scheme"), [("webhook", "http"), ("smtp", "smtp")])
+def test_a_server_that_refuses_or_never_answers_is_given_up(key, scheme):
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
-        url = f"http://127.0.0.1:{silent.getsockname()[1]}/hunter2"
-        assert "connect" in notify(1, webhook=url)
+        settings = {key: f"{scheme}://me:hunter2@127.0.0.1:{silent.getsockname()[1]}"}
+        if key == "smtp":
+            settings.update(mail_from="vadose@example.org", mail_to="a@example.org")
+        assert "connect" in notify(1, **settings)
         silent.listen()
-        assert "Timeout" in notify(1, webhook=url, timeout_seconds=0.2)
+        assert "Timeout" in notify(1, **settings, timeout_seconds=0.2)
 
 
 def test_mail_reaches_every_open_mailbox():
