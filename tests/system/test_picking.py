@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from radar import fan, noise, pulse, shoot, waves, write_mala, write_site
 from scipy.ndimage import gaussian_filter1d
-from support import BUILD, LIGHT_M_PER_NS, read_csv, vadose
+from support import BUILD, LIGHT_M_PER_NS, vadose
 
 TX_M, RX_M = fan(np.arange(1, 7, 0.25), np.arange(1, 7, 0.25))
 OFFSET_M = np.abs(TX_M - RX_M)
