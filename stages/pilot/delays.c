@@ -78,7 +78,7 @@ bool delay_modes_for(const delay_knots *layout, double time_zero_sd_ns, bool bas
                            .sd_ns = ARENA_NEW(heap, double, most)};
     if (heap->failed)
         return false;
-    float *time_zero = add_mode(layout, time_zero_sd_ns, modes);
+    float *time_zero = add_mode(layout, (baseline ? 1 : M_SQRT2) * time_zero_sd_ns, modes);
     for (int knot = 0; knot < ANGLE_KNOTS; knot++)
         time_zero[knot] = 1;
     if (baseline)

@@ -26,8 +26,8 @@ delay_knots delay_knots_for(const grid *nodes);
 void pair_ends(const pick *ray, float end_m[4]);
 double delay_of(const delay_knots *layout, const float *delay_ns, const pick *ray);
 
-/* The errors that repeat in every survey belong to the baseline's modes alone. False when memory
- * ran out. */
+/* After the baseline the modes describe the difference from it, in which lasting errors cancel.
+ * False when memory ran out. */
 bool delay_modes_for(const delay_knots *layout, double time_zero_sd_ns, bool baseline, arena *heap,
                      delay_modes *modes);
 

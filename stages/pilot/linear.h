@@ -41,9 +41,8 @@ typedef struct {
     ray_paths rays;
     double *data_ns;
 
-    size_t base_members; /* 0 at the baseline, when these are not used: */
-    float *base_ns_m;    /* the baseline's mean ground */
-    double base_time_zero_ns;
+    size_t base_members;     /* 0 at the baseline, when these are not used: */
+    float *base_ns_m;        /* the baseline's mean ground */
     float *fixed_scatter_ns; /* [member][pick]: the part that does not depend on `rays` */
     double *scatter_ns;      /* [member][pick]: what each baseline member adds to the data */
 

@@ -65,7 +65,7 @@ static void match_pair(const baseline_record *base, const pick *ray, observation
 }
 
 /* A matched pick inherits the baseline's residual, and with it all that lasts: a baseline member
- * then counts only through its time zero, and through rays that have moved since. */
+ * then counts only through rays that have moved since. */
 static void scatter_baseline(pilot_linear *model, size_t ray)
 {
     const pilot_problem *task = model->task;
@@ -75,9 +75,9 @@ static void scatter_baseline(pilot_linear *model, size_t ray)
     double mean = 0;
     for (size_t member = 0; member < base->members; member++) {
         const float *delay_ns = base->delay_ns + member * base->knots;
-        double lasting = delay_of(&task->delays, delay_ns, &model->picks[ray]) - delay_ns[0];
+        double lasting = delay_of(&task->delays, delay_ns, &model->picks[ray]);
         double along = linear_along(model, ray, base->slowness_ns_m + member * model->nodes);
-        scatter[member * model->count] = (float)(seen->matched ? -along - delay_ns[0] : lasting);
+        scatter[member * model->count] = (float)(seen->matched ? -along : lasting);
         seen->known_ns += lasting / (double)base->members;
         mean += scatter[member * model->count] / (double)base->members;
     }
@@ -103,7 +103,7 @@ static bool start_from_baseline(pilot_linear *model, error *err)
         match_pair(base, &model->picks[i], &model->seen[i]);
         scatter_baseline(model, i);
     }
-    model->base_time_zero_ns = gsl_stats_float_mean(base->delay_ns, base->knots, base->members);
+
     model->noise_ns2 = base->noise_ns * base->noise_ns;
     model->sill = 1;
     return true;

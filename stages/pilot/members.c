@@ -46,11 +46,9 @@ static void condition_delays(const pilot_linear *model, size_t member, const dou
 {
     const pilot_problem *task = model->task;
     size_t knots = task->delays.knots;
-    if (model->base_members > 0) {
-        const float *lasting = task->past->baseline.delay_ns + member % model->base_members * knots;
-        for (size_t knot = 0; knot < knots; knot++)
-            delay_ns[knot] = lasting[knot] - (knot < ANGLE_KNOTS ? lasting[0] : 0);
-    }
+    if (model->base_members > 0)
+        memcpy(delay_ns, task->past->baseline.delay_ns + member % model->base_members * knots,
+               knots * sizeof *delay_ns);
     for (size_t mode = 0; mode < model->modes.count; mode++) {
         double pulled =
             cblas_ddot((int)model->count, model->mode_ns + mode * model->count, 1, pull, 1);
@@ -147,12 +145,8 @@ static bool add_roughness(pilot_linear *model, size_t member, const float *slown
     for (size_t i = 0; i < model->count; i++) {
         double linear_ns = model->time_ns[i] + linear_along(model, i, slowness_ns_m) -
                            linear_along(model, i, model->slowness_ns_m);
-        if (model->seen[i].matched) {
-            size_t own = member % model->base_members;
-            linear_ns += model->fixed_scatter_ns[own * model->count + i] +
-                         model->task->past->baseline.delay_ns[own * model->task->delays.knots] -
-                         model->base_time_zero_ns;
-        }
+        if (model->seen[i].matched)
+            linear_ns += model->fixed_scatter_ns[member % model->base_members * model->count + i];
         model->seen[i].rough_ns -= share * linear_ns;
     }
     return true;
