@@ -31,8 +31,7 @@ static void log_states(const char *path, const PGresult *rows)
         const char *message = row_text(rows, row, MESSAGE);
         bool usable = strcmp(status, "waiting") == 0 || strcmp(status, "done") == 0;
         if (usable && row_text(rows, row, PANEL))
-            log_info("%s: read as panel %s at %s%s%s", path, row_text(rows, row, PANEL),
-                     row_text(rows, row, ACQUIRED_AT), message ? "; " : "", message ? message : "");
+            log_info("%s: read as panel %s at %s", path, row_text(rows, row, PANEL), row_text(rows, row, ACQUIRED_AT));
         else
             log_line(strcmp(status, "rejected") == 0 ? LOG_WARNING : LOG_INFO, "%s: %s: %s", path,
                      status, message);
@@ -47,7 +46,7 @@ bool record_file(store *db, const file_record *file, error *err)
                 store_run(db, SQL_RETIRE_OLD_CONTENT, site_and_path, err) &&
                 store_run(db, SQL_REMEMBER_FILE,
                           VALUES(AS_INT(db->site), AS_TEXT(file->inbox_id), AS_TEXT(path),
-                                 AS_TEXT(file->item->signature.hex)),
+                                 AS_TEXT(file->may_pass ? "" : file->item->signature.hex)),
                           err);
     PGresult *states = done ? store_query(db, SQL_FILE_STATES, site_and_path, err) : NULL;
     done = store_end(db, states != NULL, err);

@@ -94,7 +94,6 @@ static bool invert(attempt *work, const bundle *previous, pool *threads, error *
         const epoch_input input = {self->site, &picks, previous, threads, &watcher};
         work->set_aside = !child_begin_job(self, work->wanted->key, err);
         done = !work->set_aside && epoch_run(&input, &work->result, err);
-        child_end_job(self);
         log_bar_clear();
     }
     survey_free(&picks);
@@ -102,21 +101,23 @@ static bool invert(attempt *work, const bundle *previous, pool *threads, error *
 }
 
 /* The key in its name lets a replay's file lie beside the one that readers still use. */
-static bool write_archive(attempt *work, error *err)
+static bool list_archive(attempt *work, error *err)
 {
-    child *self = work->self;
-    char name[ARCHIVE_NAME_SIZE], folder[PATH_MAX], path[PATH_MAX];
+    char name[ARCHIVE_NAME_SIZE], folder[PATH_MAX];
     archive_name(work->claim->name, work->wanted->acquired_at, name);
     snprintf(work->archive, sizeof work->archive, "%.*s_%.*s.h5",
              (int)(strlen(name) - strlen(".h5")), name, KEY_DIGITS_IN_NAME, work->wanted->key);
-    archive_path(self->site, "", "", "", folder);
-    archive_path(self->site, "", work->archive, "", path);
-    bool done = store_run(&self->db, SQL_LIST_ARCHIVE,
-                          VALUES(AS_INT(work->claim->id), AS_TEXT(work->archive)), err) &&
-                durable_make_folder(folder, err) && child_begin_job(self, work->wanted->key, err) &&
-                archive_write(path, &work->result, err);
-    child_end_job(self);
-    return done;
+    archive_path(work->self->site, "", "", "", folder);
+    return durable_make_folder(folder, err) &&
+           store_run(&work->self->db, SQL_LIST_ARCHIVE,
+                     VALUES(AS_INT(work->claim->id), AS_TEXT(work->archive)), err);
+}
+
+static bool write_archive(const attempt *work, error *err)
+{
+    char path[PATH_MAX];
+    archive_path(work->self->site, "", work->archive, "", path);
+    return archive_write(path, &work->result, err);
 }
 
 static bool add_epoch(const attempt *work, int64_t *epoch_id, error *err)
@@ -140,9 +141,9 @@ static bool commit(const attempt *work, error *err)
     store *db = &work->self->db;
     int64_t panel_id = work->claim->id, epoch_id = work->wanted->epoch_id;
     plan history = {0};
-    child_beat(work->self);
+    const progress watcher = child_watcher(work->self);
     bool done = store_begin(db, err) && (epoch_id || add_epoch(work, &epoch_id, err)) &&
-                checkpoint_save(db, panel_id, epoch_id, work->ordinal, &work->result.carry, err) &&
+                checkpoint_save(db, panel_id, epoch_id, work->ordinal, &work->result.carry, &watcher, err) &&
                 plan_load(db, panel_id, &history, err) && plan_publish(db, &history, err);
     plan_free(&history);
     return store_end(db, done, err);
@@ -180,13 +181,17 @@ static void log_epoch(const attempt *work)
 
 static bool compute(attempt *work, const bundle *previous, pool *threads, error *err)
 {
-    error cause = {0};
-    if (!invert(work, previous, threads, &cause)) {
-        *err = cause;
+    if (!list_archive(work, err))
+        return false;
+    bool inverted = invert(work, previous, threads, err);
+    bool done = inverted && (work->wanted->epoch_id || write_archive(work, err));
+    child_end_job(work->self);
+    if (!inverted) {
+        const error cause = *err;
         bool its_fault = cause.kind == ERROR_INPUT || cause.kind == ERROR_NUMERIC;
         return its_fault && reject(work, &cause, err);
     }
-    bool done = (work->wanted->epoch_id || write_archive(work, err)) && commit(work, err);
+    done = done && commit(work, err);
     if (done)
         log_epoch(work);
     epoch_free(&work->result);
@@ -206,7 +211,8 @@ static bool compute_next(child *self, const panel_claim *claim, const plan *hist
 
     int64_t previous_id = history->epochs[next - 1].epoch_id;
     bundle previous = {0};
-    bool loaded = checkpoint_load(&self->db, previous_id, &previous, err);
+    const progress watcher = child_watcher(self);
+    bool loaded = checkpoint_load(&self->db, previous_id, &previous, &watcher, err);
     if (!loaded && err->kind == ERROR_INPUT) {
         log_warning("%s: %s; it will be rebuilt", work.title, err->message);
         return store_run(&self->db, SQL_DROP_CHECKPOINT, VALUES(AS_INT(previous_id)), err);

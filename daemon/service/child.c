@@ -115,6 +115,7 @@ bool child_run(child *self, const duty *task, error *err)
         if (connected && unreachable)
             log_info("the %s has reached the database", task->name);
         unreachable = !connected;
+        self->slate->reached_database = connected;
         bool done = connected && task->serve(self, err);
         store_close(&self->db);
         if (done || signals_stopping())

@@ -17,6 +17,7 @@ typedef struct {
     char suspect[JOB_SIZE]; /* what was to blame the last `strikes` times */
     int strikes;
     char fate[96]; /* such as "crashed (Segmentation fault)" */
+    bool reached_database; /* at its last try */
     error failure; /* why it ended with a status other than 0 */
 } child_slate;
 

@@ -110,14 +110,17 @@ static bool account_for(crew *team, int index, int status, error *err)
 {
     describe_fate(team, index, status);
     team->members[index].process = 0;
-    if (WIFEXITED(status) && WEXITSTATUS(status) == EXIT_GAVE_UP) {
-        *err = team->shared->slates[index].failure;
-        return false;
-    }
-    if (status != 0)
+    const child_slate *slate = &team->shared->slates[index];
+    bool gave_up = WIFEXITED(status) && WEXITSTATUS(status) == EXIT_GAVE_UP;
+    if (status != 0 && !gave_up)
         return lay_blame(team, index, err);
+    if (gave_up)
+        team->failure = slate->failure;
     team->finished += team->once;
-    return true;
+    *err = team->failure;
+    /* Whatever else has failed, alerts should go out. */
+    bool more_to_do = team->once && slate->reached_database && team->finished < CREW_SIZE;
+    return err->kind == ERROR_NONE || more_to_do;
 }
 
 static bool tend(crew *team, int index, double elapsed, error *err)

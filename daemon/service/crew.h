@@ -21,6 +21,7 @@ typedef struct {
     const char *address;
     bool once;
     int finished; /* with `once`, they run one after another */
+    error failure; /* of one that has finished */
     crew_member members[CREW_SIZE];
     struct crew_memory *shared;
     double tended_at;

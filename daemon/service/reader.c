@@ -12,7 +12,7 @@
 
 /* A writer may pause for longer than files take to settle, but may also never close its file. */
 static const double OPEN_FILE_PATIENCE = 15;
-static const double TICK_SECONDS = 1, LEAST_TICK_SECONDS = 0.05, RETRY_SECONDS = 10;
+static const double TICK_SECONDS = 1, LEAST_TICK_SECONDS = 0.05, RETRY_SECONDS = 60;
 static const double HOLD_SECONDS = 60;
 
 typedef struct {
@@ -98,16 +98,14 @@ static bool take_in(reader *state, ledger_entry *entry, parcel *item, error *err
         record.failure = cause.message;
     PQclear(panels);
 
+    record.may_pass = record.failure && cause.kind == ERROR_SYSTEM;
     bool done = true;
-    if (record.failure && cause.kind == ERROR_SYSTEM && !self->once) {
-        log_warning("%s will be tried again: %s", entry->name, cause.message);
-        entry->seen_since = clock_seconds() + RETRY_SECONDS;
-    } else if (record.failure && cause.kind == ERROR_SYSTEM) {
-        log_error("%s is left for the next run: %s", entry->name, cause.message);
-        entry->recorded = entry->seen;
-    } else if (is_unchanged(state, item)) {
+    if (is_unchanged(state, item)) {
         done = store_outcome(&self->db, &record, err);
-        entry->recorded = entry->seen;
+        if (record.may_pass && !self->once)
+            entry->seen_since = clock_seconds() + RETRY_SECONDS;
+        else
+            entry->recorded = entry->seen;
     }
     survey_list_free(&record.found);
     return done;

@@ -3,10 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PIECE_BYTES = 4 << 20 };
+/* Small enough to show progress on a slow link. */
+enum { PIECE_BYTES = 1 << 20 };
 
 bool checkpoint_save(store *db, int64_t panel_id, int64_t epoch_id, size_t ordinal,
-                     const bundle *carry, error *err)
+                     const bundle *carry, const progress *watcher, error *err)
 {
     unsigned char *bytes = NULL;
     size_t size = 0;
@@ -15,7 +16,7 @@ bool checkpoint_save(store *db, int64_t panel_id, int64_t epoch_id, size_t ordin
         bundle_encode(carry, &bytes, &size, err);
     for (size_t at = 0; done && at < size; at += PIECE_BYTES) {
         size_t length = size - at < PIECE_BYTES ? size - at : PIECE_BYTES;
-        done = store_run(
+        done = progress_report(watcher, "saving the memory", (double)at / (double)size, err) && store_run(
             db, SQL_ADD_CHECKPOINT_PIECE,
             VALUES(AS_INT(epoch_id), AS_INT(at / PIECE_BYTES), AS_BYTES(bytes + at, length)), err);
     }
@@ -23,9 +24,11 @@ bool checkpoint_save(store *db, int64_t panel_id, int64_t epoch_id, size_t ordin
     return done;
 }
 
-static bool fetch_pieces(store *db, int64_t epoch_id, unsigned char *bytes, size_t size, error *err)
+static bool fetch_pieces(store *db, int64_t epoch_id, unsigned char *bytes, size_t size, const progress *watcher, error *err)
 {
     for (size_t at = 0, piece = 0; at < size; piece++) {
+        if (!progress_report(watcher, "loading the memory", (double)at / (double)size, err))
+            return false;
         PGresult *rows = store_query_binary(db, SQL_CHECKPOINT_PIECE,
                                             VALUES(AS_INT(epoch_id), AS_INT(piece)), err);
         if (!rows)
@@ -42,7 +45,7 @@ static bool fetch_pieces(store *db, int64_t epoch_id, unsigned char *bytes, size
     return true;
 }
 
-bool checkpoint_load(store *db, int64_t epoch_id, bundle *carry, error *err)
+bool checkpoint_load(store *db, int64_t epoch_id, bundle *carry, const progress *watcher, error *err)
 {
     int64_t size = 0;
     if (!store_integer(db, SQL_CHECKPOINT_SIZE, VALUES(AS_INT(epoch_id)), &size, err))
@@ -50,7 +53,7 @@ bool checkpoint_load(store *db, int64_t epoch_id, bundle *carry, error *err)
     unsigned char *bytes = malloc((size_t)size + 1);
     if (!bytes)
         return FAIL_MEMORY(err);
-    bool done = fetch_pieces(db, epoch_id, bytes, (size_t)size, err) &&
+    bool done = fetch_pieces(db, epoch_id, bytes, (size_t)size, watcher, err) &&
                 bundle_decode(bytes, (size_t)size, carry, err);
     free(bytes);
     return done;

@@ -50,6 +50,9 @@ static void put_rows(const PGresult *rows, bool with_header, FILE *out)
             else if (!PQgetisnull(rows, row, column))
                 put_value(PQgetvalue(rows, row, column), PQftype(rows, column), out);
         }
+        /* Readers of CSV would skip an empty line. */
+        if (columns == 1 && row >= 0 && PQgetlength(rows, row, 0) == 0)
+            fputs("\"\"", out);
         fputc('\n', out);
     }
 }

@@ -31,5 +31,5 @@ SELECT is_empty($$
     WHERE pronamespace = 'vadose'::regnamespace AND obj_description(oid, 'pg_proc') IS NULL
 $$, 'and so has every function');
 
-SELECT table_privs_are('vadose', name::name, 'vadose_reader', '{SELECT}') FROM promised;
-SELECT schema_privs_are('vadose_store', 'vadose_reader', '{}');
+SELECT table_privs_are('vadose', name::name, 'vadose_reader', '{SELECT}'::name []) FROM promised;
+SELECT schema_privs_are('vadose_store', 'vadose_reader', '{}'::name []);
