@@ -31,7 +31,8 @@ static void log_states(const char *path, const PGresult *rows)
         const char *message = row_text(rows, row, MESSAGE);
         bool usable = strcmp(status, "waiting") == 0 || strcmp(status, "done") == 0;
         if (usable && row_text(rows, row, PANEL))
-            log_info("%s: read as panel %s at %s", path, row_text(rows, row, PANEL), row_text(rows, row, ACQUIRED_AT));
+            log_info("%s: read as panel %s at %s", path, row_text(rows, row, PANEL),
+                     row_text(rows, row, ACQUIRED_AT));
         else
             log_line(strcmp(status, "rejected") == 0 ? LOG_WARNING : LOG_INFO, "%s: %s: %s", path,
                      status, message);

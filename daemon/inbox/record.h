@@ -10,7 +10,7 @@ typedef struct {
     digest content;
     survey_list found;
     const char *failure; /* why it is rejected, or what it waits for; NULL if it was read */
-    bool may_pass; /* the system is at fault, so the file is to be read again */
+    bool may_pass;       /* the system is at fault, so the file is to be read again */
 } file_record;
 
 /* ERROR_INPUT if the database will not take what was read. */

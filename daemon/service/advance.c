@@ -143,7 +143,8 @@ static bool commit(const attempt *work, error *err)
     plan history = {0};
     const progress watcher = child_watcher(work->self);
     bool done = store_begin(db, err) && (epoch_id || add_epoch(work, &epoch_id, err)) &&
-                checkpoint_save(db, panel_id, epoch_id, work->ordinal, &work->result.carry, &watcher, err) &&
+                checkpoint_save(db, panel_id, epoch_id, work->ordinal, &work->result.carry,
+                                &watcher, err) &&
                 plan_load(db, panel_id, &history, err) && plan_publish(db, &history, err);
     plan_free(&history);
     return store_end(db, done, err);

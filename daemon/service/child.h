@@ -16,9 +16,9 @@ typedef struct {
     char job[JOB_SIZE];     /* what would be to blame if it died now */
     char suspect[JOB_SIZE]; /* what was to blame the last `strikes` times */
     int strikes;
-    char fate[96]; /* such as "crashed (Segmentation fault)" */
+    char fate[96];         /* such as "crashed (Segmentation fault)" */
     bool reached_database; /* at its last try */
-    error failure; /* why it ended with a status other than 0 */
+    error failure;         /* why it ended with a status other than 0 */
 } child_slate;
 
 typedef struct {

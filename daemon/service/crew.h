@@ -20,7 +20,7 @@ typedef struct {
     const site_config *site;
     const char *address;
     bool once;
-    int finished; /* with `once`, they run one after another */
+    int finished;  /* with `once`, they run one after another */
     error failure; /* of one that has finished */
     crew_member members[CREW_SIZE];
     struct crew_memory *shared;

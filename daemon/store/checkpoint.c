@@ -16,15 +16,18 @@ bool checkpoint_save(store *db, int64_t panel_id, int64_t epoch_id, size_t ordin
         bundle_encode(carry, &bytes, &size, err);
     for (size_t at = 0; done && at < size; at += PIECE_BYTES) {
         size_t length = size - at < PIECE_BYTES ? size - at : PIECE_BYTES;
-        done = progress_report(watcher, "saving the memory", (double)at / (double)size, err) && store_run(
-            db, SQL_ADD_CHECKPOINT_PIECE,
-            VALUES(AS_INT(epoch_id), AS_INT(at / PIECE_BYTES), AS_BYTES(bytes + at, length)), err);
+        done = progress_report(watcher, "saving the memory", (double)at / (double)size, err) &&
+               store_run(
+                   db, SQL_ADD_CHECKPOINT_PIECE,
+                   VALUES(AS_INT(epoch_id), AS_INT(at / PIECE_BYTES), AS_BYTES(bytes + at, length)),
+                   err);
     }
     free(bytes);
     return done;
 }
 
-static bool fetch_pieces(store *db, int64_t epoch_id, unsigned char *bytes, size_t size, const progress *watcher, error *err)
+static bool fetch_pieces(store *db, int64_t epoch_id, unsigned char *bytes, size_t size,
+                         const progress *watcher, error *err)
 {
     for (size_t at = 0, piece = 0; at < size; piece++) {
         if (!progress_report(watcher, "loading the memory", (double)at / (double)size, err))
@@ -45,7 +48,8 @@ static bool fetch_pieces(store *db, int64_t epoch_id, unsigned char *bytes, size
     return true;
 }
 
-bool checkpoint_load(store *db, int64_t epoch_id, bundle *carry, const progress *watcher, error *err)
+bool checkpoint_load(store *db, int64_t epoch_id, bundle *carry, const progress *watcher,
+                     error *err)
 {
     int64_t size = 0;
     if (!store_integer(db, SQL_CHECKPOINT_SIZE, VALUES(AS_INT(epoch_id)), &size, err))

@@ -10,4 +10,5 @@ bool checkpoint_save(store *db, int64_t panel_id, int64_t epoch_id, size_t ordin
                      const bundle *carry, const progress *watcher, error *err);
 
 /* A damaged one is ERROR_INPUT. */
-bool checkpoint_load(store *db, int64_t epoch_id, bundle *carry, const progress *watcher, error *err);
+bool checkpoint_load(store *db, int64_t epoch_id, bundle *carry, const progress *watcher,
+                     error *err);
