@@ -1,4 +1,4 @@
-"""How files arrive. The timer's scan is an hour away, so only real inotify events can prompt one."""
+"""How files arrive. The timed scan is an hour away, so only real inotify events prompt one."""
 
 import os
 import shutil
@@ -36,7 +36,9 @@ def test_every_way_of_arriving(site, finished):
     assert site.statuses() == finished.statuses()
     assert site.results() == finished.results()
     assert site.archives_are_in_step()
-    assert [(site.inbox / s.name).read_bytes() == s.read_bytes() for s in site.surveys] == [True] * 4
+    assert [(site.inbox / s.name).read_bytes() == s.read_bytes() for s in site.surveys] == [
+        True
+    ] * 4
     assert "warning" not in daemon.log()
 
 
