@@ -27,6 +27,7 @@ find_package(Threads REQUIRED)
 
 add_subdirectory(stages)
 add_subdirectory(daemon)
+include(configs/packages/install.cmake)
 if(VADOSE_TESTS)
   enable_testing()
   add_subdirectory(tests)
