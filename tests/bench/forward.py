@@ -66,7 +66,7 @@ def main():
             solved.append(score(f"vadose, {nodes}", runs, reference))
             runs = [ours(Path(name), ground, refine, "--trace") for ground in GROUNDS]
             traced.append(score(f"vadose along rays, {nodes}", runs, reference))
-    for refine in (1, 2, 3, 4):
+    for refine in (1, 2, 3):
         for start_steps in (1.0, 1.5, 2.0, 3.0):
             runs = [theirs(ground, refine, start_steps) for ground in GROUNDS]
             label = f"scikit-fmm, {0.2 / refine:.3f} m, circle of {start_steps} steps"

@@ -37,7 +37,7 @@ def write_model(path, x_m, depth_m, slowness):
 
 def fast_marching_ns(x_m, depth_m, slowness, picks, refine, start_steps=2.0):
     """Second-order times from a small circle about each source, and the solver's own seconds."""
-    step_m = (x_m[1] - x_m[0]) / refine
+    step_m = float(x_m[1] - x_m[0]) / refine
     x, z = np.mgrid[: (x_m.size - 1) * refine + 1, : (depth_m.size - 1) * refine + 1]
     fine = map_coordinates(slowness, [x / refine, z / refine], order=1, mode="nearest")
     speed = 1 / fine
