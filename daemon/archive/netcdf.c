@@ -32,33 +32,72 @@ static hid_t creation_list(netcdf *out, hid_t kind)
     return list;
 }
 
-netcdf netcdf_begin(void)
+/* H5Fget_file_image() spoils the superblock's checksum in HDF5 1.10. With these four callbacks the
+ * file's memory is ours instead, and outlives its closing. */
+static void *resize_image(void *bytes, size_t size, H5FD_file_image_op_t reason, void *context)
+{
+    (void)reason;
+    netcdf *out = context;
+    void *resized = realloc(bytes, size);
+    if (resized) {
+        out->image = resized;
+        out->image_size = size;
+    }
+    return resized;
+}
+
+static herr_t keep_image(void *bytes, H5FD_file_image_op_t reason, void *context)
+{
+    (void)bytes;
+    (void)reason;
+    (void)context;
+    return 0;
+}
+
+static void *share_context(void *context)
+{
+    return context;
+}
+
+static herr_t keep_context(void *context)
+{
+    (void)context;
+    return 0;
+}
+
+void netcdf_begin(netcdf *out)
 {
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-    netcdf out = {0};
-    hid_t creation = creation_list(&out, H5P_FILE_CREATE);
-    hid_t access = watch(&out, H5Pcreate(H5P_FILE_ACCESS));
-    watch(&out, H5Pset_fapl_core(access, GROWTH_BYTES, false));
+    *out = (netcdf){0};
+    H5FD_file_image_callbacks_t memory = {.image_realloc = resize_image,
+                                          .image_free = keep_image,
+                                          .udata_copy = share_context,
+                                          .udata_free = keep_context,
+                                          .udata = out};
+    hid_t creation = creation_list(out, H5P_FILE_CREATE);
+    hid_t access = watch(out, H5Pcreate(H5P_FILE_ACCESS));
+    watch(out, H5Pset_fapl_core(access, GROWTH_BYTES, false));
+    watch(out, H5Pset_file_image_callbacks(access, &memory));
+    /* This format has checksums on its headers and indexes. */
+    watch(out, H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
     /* HDF5 first tries to load a file of this name, and none can have it. */
-    out.file = watch(&out, H5Fcreate("/dev/null/epoch", H5F_ACC_TRUNC, creation, access));
-    out.group = watch(&out, H5Gopen2(out.file, "/", H5P_DEFAULT));
+    out->file = watch(out, H5Fcreate("/dev/null/epoch", H5F_ACC_TRUNC, creation, access));
+    out->group = watch(out, H5Gopen2(out->file, "/", H5P_DEFAULT));
     H5Pclose(access);
     H5Pclose(creation);
-    return out;
 }
 
 bool netcdf_finish(netcdf *out, const char *path, error *err)
 {
     watch(out, H5Gclose(out->group));
     watch(out, H5Fflush(out->file, H5F_SCOPE_GLOBAL));
-    ssize_t size = watch(out, H5Fget_file_image(out->file, NULL, 0));
-    void *bytes = out->failed ? NULL : malloc((size_t)size);
-    bool built = bytes && H5Fget_file_image(out->file, bytes, (size_t)size) == size;
-    H5Fclose(out->file);
+    size_t size = (size_t)watch(out, H5Fget_file_image(out->file, NULL, 0));
+    watch(out, H5Fclose(out->file));
     bool done =
-        built ? durable_write(path, bytes, (size_t)size, err)
-              : FAIL(err, ERROR_SYSTEM, "cannot build %s: HDF5 failed, or memory is out", path);
-    free(bytes);
+        !out->failed && size <= out->image_size
+            ? durable_write(path, out->image, size, err)
+            : FAIL(err, ERROR_SYSTEM, "cannot build %s: HDF5 failed, or memory is out", path);
+    free(out->image);
     return done;
 }
 
@@ -106,7 +145,7 @@ void netcdf_text(netcdf *out, const char *name, const char *text)
     attach(out, out->group, name, NETCDF_TEXT, &text);
 }
 
-/* Small arrays stay as they are: the index of a packed one takes 2 kB. */
+/* Packing a small array gains nothing. */
 static void choose_packing(netcdf *out, hid_t creation, size_t value_size, int rank,
                            const hsize_t *shape)
 {

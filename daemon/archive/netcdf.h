@@ -21,6 +21,8 @@ typedef struct {
     hid_t file;
     hid_t group; /* where the next variable or attribute goes */
     bool failed;
+    void *image; /* the file's bytes */
+    size_t image_size;
 } netcdf;
 
 typedef struct {
@@ -31,7 +33,8 @@ typedef struct {
     const char *axes[NETCDF_MOST_AXES]; /* of the same group; none for a scalar */
 } netcdf_variable;
 
-netcdf netcdf_begin(void);
+/* `out` must stay where it is until it is finished. */
+void netcdf_begin(netcdf *out);
 
 /* Writes the file durably, and frees all. */
 bool netcdf_finish(netcdf *out, const char *path, error *err);

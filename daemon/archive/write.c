@@ -306,7 +306,8 @@ bool archive_write(const char *path, const epoch *result, error *err)
     void (*const parts[])(writer *) = {put_identity, put_diagnostics, put_cells,
                                        put_zones,    put_parameters,  put_picks,
                                        put_sirt,     put_ensemble,    put_details};
-    writer to = {.out = netcdf_begin(), .result = result};
+    writer to = {.result = result};
+    netcdf_begin(&to.out);
     for (size_t i = 0; i < sizeof parts / sizeof *parts && !to.out.failed; i++) {
         parts[i](&to);
         to.out.failed = to.out.failed || to.scratch.failed;

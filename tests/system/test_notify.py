@@ -137,7 +137,8 @@ def test_mail_reaches_every_open_mailbox():
 def test_mail_that_nobody_takes_has_failed():
     with serving(Mailbox) as server:
         addresses = {"mail_from": "vadose@example.org", "mail_to": "closed@example.org"}
-        assert "SMTP code 550" in notify(1, smtp=f"smtp://{server.host}", **addresses)
+        output = notify(1, smtp=f"smtp://{server.host}", **addresses)
+    assert "SMTP code 550: Failed sending data" in output
 
 
 def test_the_command_gets_json_and_its_words_with_no_shell():
