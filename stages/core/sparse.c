@@ -1,11 +1,15 @@
 #include "core/sparse.h"
 
-#include <cblas.h>
+#include "core/wide.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 /* Rows of a sandwich that are made together, so that its inner loop runs on whole vectors. */
-enum { BAND = 32 };
+enum { BAND = 32, BAND_VECTORS = BAND / 8 };
+
+/* Rows that are added to a sum in one pass over it. */
+enum { GROUP = 8 };
 
 bool sparse_init(sparse *matrix, size_t most_rows, size_t columns, error *err)
 {
@@ -77,15 +81,20 @@ void sparse_spread(const sparse *matrix, const double *vector, double *result)
             result[matrix->column[k]] += matrix->value[k] * vector[row];
 }
 
+WIDE static void add_scaled(size_t size, double weight, const float *row, const float *scale,
+                            double *sum)
+{
+    for (size_t j = 0; j < size; j++)
+        sum[j] += weight * (row[j] * (scale ? scale[j] : 1));
+}
+
 void symmetric_apply(const symmetric *matrix, double factor, const double *vector, double *result)
 {
     const float *scale = matrix->scale;
-    for (size_t i = 0; i < matrix->size; i++) {
-        const float *row = matrix->row(matrix->source, i);
-        double weight = factor * vector[i] * (scale ? scale[i] : 1);
-        for (size_t j = 0; weight != 0 && j < matrix->size; j++)
-            result[j] += weight * row[j] * (scale ? scale[j] : 1);
-    }
+    for (size_t i = 0; i < matrix->size; i++)
+        if (vector[i] != 0)
+            add_scaled(matrix->size, factor * vector[i] * (scale ? scale[i] : 1),
+                       matrix->row(matrix->source, i), scale, result);
 }
 
 typedef struct {
@@ -95,15 +104,33 @@ typedef struct {
     float *scratch; /* [worker][BAND + 1][size] */
 } product;
 
+WIDE static void add_group(size_t size, const float *const *rows, const float *weights,
+                           float *restrict sum)
+{
+    for (size_t j = 0; j < size; j++) {
+        float total = sum[j];
+        for (int k = 0; k < GROUP; k++)
+            total += weights[k] * rows[k][j];
+        sum[j] = total;
+    }
+}
+
 static void row_times(const product *job, size_t row, float *result)
 {
     const sparse *matrix = job->matrix;
     const symmetric *middle = job->middle;
+    size_t end = matrix->start[row + 1];
     memset(result, 0, middle->size * sizeof *result);
-    for (size_t k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
-        int column = matrix->column[k];
-        float value = matrix->value[k] * (middle->scale ? middle->scale[column] : 1);
-        cblas_saxpy((int)middle->size, value, middle->row(middle->source, column), 1, result, 1);
+    for (size_t first = matrix->start[row]; first < end; first += GROUP) {
+        const float *rows[GROUP];
+        float weights[GROUP] = {0};
+        for (size_t k = 0; k < GROUP; k++) {
+            int column = matrix->column[first + k < end ? first + k : first];
+            rows[k] = middle->row(middle->source, column);
+            if (first + k < end)
+                weights[k] = matrix->value[first + k] * (middle->scale ? middle->scale[column] : 1);
+        }
+        add_group(middle->size, rows, weights, result);
     }
     for (size_t i = 0; middle->scale && i < middle->size; i++)
         result[i] *= middle->scale[i];
@@ -123,6 +150,18 @@ void sparse_times(const sparse *matrix, const symmetric *middle, float *result, 
     pool_run(threads, matrix->rows, times_task, &job);
 }
 
+WIDE static void row_times_band(const sparse *matrix, size_t row, const float *band, size_t count,
+                                float *result)
+{
+    wide_floats sum[BAND_VECTORS] = {0};
+    for (size_t k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
+        const wide_floats *from = (const wide_floats *)(band + (size_t)matrix->column[k] * BAND);
+        for (int part = 0; part < BAND_VECTORS; part++)
+            sum[part] += matrix->value[k] * from[part];
+    }
+    memcpy(result, sum, count * sizeof *result);
+}
+
 static void sandwich_task(void *context, size_t item, int worker)
 {
     const product *job = context;
@@ -137,16 +176,8 @@ static void sandwich_task(void *context, size_t item, int worker)
         for (size_t i = 0; i < size; i++)
             band[i * BAND + lane] = line[i];
     }
-    for (size_t row = first; row < matrix->rows; row++) {
-        float sum[BAND] = {0};
-        for (size_t k = matrix->start[row]; k < matrix->start[row + 1]; k++) {
-            const float *from = band + (size_t)matrix->column[k] * BAND;
-#pragma GCC unroll 32
-            for (int lane = 0; lane < BAND; lane++)
-                sum[lane] += matrix->value[k] * from[lane];
-        }
-        memcpy(job->result + row * matrix->rows + first, sum, count * sizeof(float));
-    }
+    for (size_t row = first; row < matrix->rows; row++)
+        row_times_band(matrix, row, band, count, job->result + row * matrix->rows + first);
 }
 
 bool sparse_sandwich(const sparse *matrix, const symmetric *middle, float *result, pool *threads,

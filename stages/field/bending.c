@@ -6,6 +6,7 @@
 #include "field/linearise.h"
 
 #include <cblas.h>
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <string.h>
 
@@ -79,6 +80,13 @@ static bool factor_step(problem *task, float *square, float *cross)
     return dense_factor(nodes, square, threads);
 }
 
+/* How rough the unseen detail is, is itself in doubt, so the probes differ in it: log-normally, with a mean square near 1. */
+static double roughness(size_t probe)
+{
+    const double spread = T("RS", 0.45);
+    return exp(spread * (gsl_cdf_ugaussian_Pinv(((double)probe + 0.5) / PROBES) - spread / 2));
+}
+
 bool bending_scatter(problem *task, error *err)
 {
     probes *set = &task->bending;
@@ -91,7 +99,7 @@ bool bending_scatter(problem *task, error *err)
     if (done && factor_step(task, square, cross)) {
         random_stream stream = random_start(1, task->history.epoch);
         for (size_t i = 0; i < PROBES * nodes; i++)
-            set->new_offsets[i] = (float)(T("SC", 1) * random_normal(&stream));
+            set->new_offsets[i] = (float)(roughness(i / nodes) * random_normal(&stream));
         dense_colour(nodes, square, PROBES, set->new_offsets, NULL);
         centre_rows(set->new_offsets, nodes);
         set->spread = true;
@@ -103,7 +111,7 @@ bool bending_scatter(problem *task, error *err)
 /* So few probes show chance correlations between distant rays, which the taper removes. */
 static void set_part(problem *task)
 {
-    const double taper_m = T("TAP", 1);
+    const double taper_m = T("TAP", 6);
     probes *set = &task->bending;
     size_t rows = task->data.count;
     for (size_t i = 0; i < PROBES * rows; i++)

@@ -1,6 +1,7 @@
 #include "field/evidence.h"
 
 #include "core/random.h"
+#include "core/wide.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -36,7 +37,7 @@ evidence_part *evidence_add(evidence *model, hyperprior prior, bool diagonal, ar
     return heap->failed ? NULL : part;
 }
 
-static void assemble_row(const evidence *model, size_t i, double *row)
+WIDE static void assemble_row(const evidence *model, size_t i, double *row)
 {
     for (size_t j = 0; j <= i; j++)
         row[j] = model->fixed[i * model->size + j];
@@ -94,6 +95,22 @@ typedef struct {
     double found[MOST];    /* alpha x part x alpha */
 } slopes;
 
+/* Adds weight x row to `pull`, and returns the row's products with two vectors. */
+WIDE static void sweep_row(size_t length, const float *row, double weight, double *restrict pull,
+                           const double *const by[2], double products[2])
+{
+    double first = 0;
+    double second = 0;
+#pragma omp simd reduction(+ : first, second)
+    for (size_t j = 0; j < length; j++) {
+        pull[j] += weight * row[j];
+        first += row[j] * by[0][j];
+        second += row[j] * by[1][j];
+    }
+    products[0] = first;
+    products[1] = second;
+}
+
 static void slope_task(void *context, size_t k, int worker)
 {
     (void)worker;
@@ -107,16 +124,11 @@ static void slope_task(void *context, size_t k, int worker)
     for (size_t i = 0; i < size; i++) {
         const double *inverse = model->inverse + i * size;
         double own = part->diagonal ? part->diagonal[i] : part->matrix[i * size + i];
-        double sum = own * alpha[i];
-        double beside = 0;
-        for (size_t j = 0; part->matrix && j < i; j++) {
-            double value = part->matrix[i * size + j];
-            sum += value * alpha[j];
-            pull[j] += value * alpha[i];
-            beside += value * inverse[j];
-        }
-        pull[i] = sum;
-        trace += own * inverse[i] + 2 * beside;
+        double beside[2] = {0};
+        if (part->matrix)
+            sweep_row(i, part->matrix + i * size, alpha[i], pull, (const double *[]){alpha, inverse}, beside);
+        pull[i] = own * alpha[i] + beside[0];
+        trace += own * inverse[i] + 2 * beside[1];
     }
     result->expected[k] = fmax(trace, 0);
     result->found[k] = fmax(cblas_ddot((int)size, alpha, 1, pull, 1), 0);

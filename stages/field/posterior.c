@@ -2,6 +2,7 @@
 #include "field/tune.h"
 
 #include "core/dense.h"
+#include "core/wide.h"
 #include "field/bending.h"
 
 #include <cblas.h>
@@ -33,7 +34,7 @@ static void complete_prior(problem *task)
 }
 
 /* result += factor x transpose(cross) x vector, for cross[stack][entry] */
-static void add_through(const problem *task, const float *cross, double factor,
+WIDE static void add_through(const problem *task, const float *cross, double factor,
                         const double *vector, double *result)
 {
     size_t size = task->state.size;

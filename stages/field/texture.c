@@ -1,7 +1,10 @@
 #include "field/texture.h"
 #include "field/tune.h"
 
+#include "core/wide.h"
+
 #include <math.h>
+#include <stdio.h>
 
 static const texture_kind GROUND[] = {
     {"beds", 12, 1.2, SHAPE_EVEN, {0.4, 1, 10}},
@@ -9,8 +12,9 @@ static const texture_kind GROUND[] = {
     {"patches", 1.2, 1.2, SHAPE_EVEN, {0.15, 0.7, 10}},
     {"grain", 1, 0.2, SHAPE_EVEN, {0.1, 0.7, 10}},
     {"wet_layers", 6, 0.3, SHAPE_WET, {0.4, 1, 10}},
-    {"wet_lenses", 1.5, 0.15, SHAPE_WET, {0.2, 0.7, 10}},
-    {"wet_patches", 0.8, 0.5, SHAPE_WET, {0.15, 0.7, 10}},
+    {"edge_layers", 4, 0.3, SHAPE_EDGE, {0.3, 0.4, 2}},
+    {"edge_lenses", 2, 0.12, SHAPE_EDGE, {0.2, 0.25, 2}},
+    {"edge_patches", 0.8, 0.5, SHAPE_EDGE, {0.07, 0.5, 2}},
     {0},
 };
 
@@ -22,6 +26,7 @@ static const texture_kind CHANGE[] = {
     {"front_fingers", 0.5, 2, SHAPE_FRONT, {0.4, 0.4, 3}},
     {"front_layers", 2, 0.2, SHAPE_FRONT, {0.3, 0.5, 3}},
     {"front_patches", 0.4, 0.4, SHAPE_FRONT, {0.3, 0.5, 3}},
+    {"front_edges", 2, 0.15, SHAPE_EDGE, {0.45, 0.4, 3}},
     {"change_unseen", 2, 1, SHAPE_UNSEEN, {1, 0.01, 2}},
     {0},
 };
@@ -60,7 +65,16 @@ bool textures_init(textures *set, const grid *nodes, const panel *cells, const f
         return FAIL_MEMORY(err);
     shape_wall(set, cells);
     bool unseen = shape_unseen(set, cover, baseline_cover);
-    for (const texture_kind *kind = baseline_cover ? CHANGE : GROUND; kind->name; kind++) {
+    const texture_kind *table = baseline_cover ? CHANGE : GROUND;
+    const char *spec = getenv(baseline_cover ? "TC" : "TG");
+    if (spec) { // TUNE
+        texture_kind *made = ARENA_NEW(heap, texture_kind, 12);
+        table = made;
+        for (int n, sh; sscanf(spec, "%d,%lf,%lf,%lf,%lf%n", &sh, &made->across_m, &made->down_m, &made->sd.median, &made->sd.spread, &n) == 5; spec += n, made++) {
+            made->shape = sh; made->sd.most = 10; made->name = arena_text(heap, (char[]){'t', (char)('0' + (made - table)), 0});
+        }
+    }
+    for (const texture_kind *kind = table; kind->name; kind++) {
         if (kind->shape == SHAPE_UNSEEN && !unseen)
             continue;
         set->kinds[set->count] = kind;
@@ -88,6 +102,25 @@ static bool shape_wet(textures *set, const double *slowness_ns_m, error *err)
     return true;
 }
 
+static bool shape_edge(textures *set, const double *slowness_ns_m, error *err)
+{
+    float *shape = set->shapes[SHAPE_EDGE];
+    size_t count = grid_nodes(&set->nodes);
+    size_t nz = set->nodes.nz;
+    double power = 1e-12;
+    for (size_t i = 0; i < count; i++) {
+        const double *here = slowness_ns_m + i;
+        double down = pow(*here - here[i % nz > 0 ? -1 : 1], 2) + pow(*here - here[i % nz < nz - 1 ? 1 : -1], 2);
+        double across = pow(*here - *(i < nz ? here + nz : here - nz), 2) + pow(*here - *(i + nz < count ? here + nz : here - nz), 2);
+        shape[i] = (float)pow(down + T("EA", 1) * across, T("EP", 1));
+    }
+    if (!kernel_smooth(&set->nodes, T("EX", 1), T("EZ", 0.3), shape, err))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        shape[i] = (float)(sqrt(shape[i] / 2 + power) / set->nodes.step_m);
+    return true;
+}
+
 static bool shape_front(textures *set, const double *step_ns_m, const float *step_variance,
                         const double *earlier_ns_m, error *err)
 {
@@ -110,8 +143,14 @@ static bool shape_front(textures *set, const double *step_ns_m, const float *ste
 bool textures_follow(textures *set, const double *slowness_ns_m, const double *step_ns_m,
                      const float *step_variance, const double *earlier_ns_m, error *err)
 {
-    return earlier_ns_m ? shape_front(set, step_ns_m, step_variance, earlier_ns_m, err)
-                        : shape_wet(set, slowness_ns_m, err);
+    if (earlier_ns_m) {
+        if (!shape_front(set, step_ns_m, step_variance, earlier_ns_m, err) || !shape_edge(set, slowness_ns_m, err))
+            return false;
+        for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
+            set->shapes[SHAPE_EDGE][i] *= set->shapes[SHAPE_FRONT][i] / 3;
+        return true;
+    }
+    return 0 ? 0 : shape_wet(set, slowness_ns_m, err) && shape_edge(set, slowness_ns_m, err);
 }
 
 symmetric textures_matrix(const textures *set, size_t k)
@@ -126,7 +165,7 @@ typedef struct {
     size_t stride;
 } addition;
 
-static void add_task(void *context, size_t node, int worker)
+WIDE static void add_task(void *context, size_t node, int worker)
 {
     (void)worker;
     const addition *job = context;

@@ -11,6 +11,7 @@ typedef enum {
     SHAPE_WALL,   /* beside the boreholes, where gas and water go in */
     SHAPE_FRONT,  /* around the change that the picks show */
     SHAPE_UNSEEN, /* where this survey lacks rays that the baseline had */
+    SHAPE_EDGE, /* where the ground varies steeply: the edges of lenses are never quite where they seem */
     SHAPES,
 } texture_shape;
 
