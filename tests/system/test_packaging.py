@@ -35,7 +35,9 @@ def complete(*words):
         _vadose "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
         echo "${COMPREPLY[@]}"
     """
-    return set(run("bash", "-c", script, ROOT / "configs/vadose.bash", VADOSE, *words).stdout.split())
+    return set(
+        run("bash", "-c", script, ROOT / "configs/vadose.bash", VADOSE, *words).stdout.split()
+    )
 
 
 def sections(text, heading):
