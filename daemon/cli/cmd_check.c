@@ -206,6 +206,8 @@ static bool run(int argc, char **argv, error *err)
     site_config site;
     if (!site_load(config, SITE_OPTIONAL, &site, err))
         return false;
+    if (site.warnings.text[0])
+        log_warning("%s: %s", site.path, site.warnings.text);
     bool ok = check(&asked, &site, err);
     site_free(&site);
     return ok;

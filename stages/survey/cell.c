@@ -71,7 +71,7 @@ static bool find_decimal_mark(const char *text, size_t length, decimal_choice de
         return true;
     }
     *whole = last;
-    found->shows = mark;
+    found->shows = exponent ? DECIMAL_AUTO : mark;
     if (last == lead)
         return mark && length > 1 && (mark == DECIMAL_POINT || last + 1 < length);
     return mark && text[lead] != text[last] && is_grouped(text, last);

@@ -5,7 +5,7 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { LONGEST_WORD = 24, LONGEST_NAME = 120 };
+enum { LONGEST_WORD = 14, LONGEST_RUN = 32, LONGEST_NAME = 120 };
 
 /* The bits of a name: one for each column_content, and these. */
 enum {
@@ -69,7 +69,9 @@ static bool add_word(const char *word, size_t length, meaning *sum)
 /* Names run words together, as "txdepth" and "zs" do. Long words are tried first. */
 static bool add_run(const char *run, size_t length, meaning *sum)
 {
-    size_t next[LONGEST_NAME + 1] = {0}; /* the word to take here, if the rest can be read too */
+    if (length > LONGEST_RUN)
+        return false;
+    size_t next[LONGEST_RUN + 1] = {0}; /* the word to take here, if the rest can be read too */
     for (size_t at = length; at-- > 0;) {
         size_t size = length - at < LONGEST_WORD ? length - at : LONGEST_WORD;
         meaning unused = {0};

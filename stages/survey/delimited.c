@@ -86,6 +86,13 @@ static bool take_row(cutter *cut, sheet *page, error *err)
     int count = 0, line = cut->line;
     skip_blanks(cut);
     bool among_numbers = isdigit((unsigned char)cut->at[*cut->at == '-']);
+    char *comment = NULL;
+    if (*cut->at == '#') {
+        size_t length = strcspn(cut->at, "\n");
+        if (!(comment = arena_copy(&page->heap, cut->at, length + 1, 1)))
+            return FAIL_MEMORY(err);
+        comment[length] = '\0';
+    }
     do {
         skip_blanks(cut);
         const char *text = take_cell(cut, among_numbers);
@@ -93,23 +100,38 @@ static bool take_row(cutter *cut, sheet *page, error *err)
             cells[count++] = text;
     } while (!cut->line_ended);
     cut->line++;
-    return sheet_add_row(page, cells, count, line, err);
+    if (!sheet_add_row(page, cells, count, line, err))
+        return false;
+    if (comment)
+        page->rows[page->count - 1].comment = comment;
+    return true;
 }
 
 static bool cut_rows(char *text, int first_line, char separator, sheet *page, error *err)
 {
     cutter cut = {.at = text, .separator = separator, .line = first_line};
     page->separator = separator;
-    while (*cut.at)
+    while (*cut.at) {
+        size_t empty_lines = strspn(cut.at, "\n");
+        cut.at += empty_lines;
+        cut.line += (int)empty_lines;
         if (!take_row(&cut, page, err))
             return false;
+    }
     return true;
 }
 
+typedef struct {
+    long score;
+    bool flawless; /* nearly every row is as wide as the others, and has no broken number */
+} tidiness;
+
 /* Under the right separator most rows have one width, and their digits make numbers. */
-static long tidiness(const sheet *page)
+static tidiness measure(const sheet *page)
 {
-    long by_width[SHEET_MOST_COLUMNS + 1] = {0}, best = 0;
+    long scores[SHEET_MOST_COLUMNS + 1] = {0};
+    size_t clean_rows[SHEET_MOST_COLUMNS + 1] = {0};
+    int best = 0;
     for (const sheet_row *row = page->rows; row < page->rows + page->count; row++) {
         int numbers = 0, broken = 0, width = 0;
         for (int i = 0; i < row->count; i++) {
@@ -118,29 +140,32 @@ static long tidiness(const sheet *page)
             broken += kind == CELL_MIXED;
             width = kind == CELL_NUMBER ? i + 1 : width;
         }
-        if (numbers > 1)
-            by_width[width] += 2 * numbers > broken ? 2 * numbers - broken : 1;
-        best = by_width[width] > best ? by_width[width] : best;
+        if (numbers < 2)
+            continue;
+        scores[width] += 2 * numbers > broken ? 2 * numbers - broken : 1;
+        clean_rows[width] += !broken;
+        best = scores[width] > scores[best] ? width : best;
     }
-    return best;
+    return (tidiness){scores[best], 10 * clean_rows[best] > 8 * page->count};
 }
 
 static bool guess_separator(const char *text, char *separator, error *err)
 {
-    long best = 0;
+    tidiness best = {0};
     for (const char *each = "\t;|, "; *each; each++) {
         char *sample = strndup(text, SAMPLE_BYTES);
         sheet page = {0};
         bool ok = sample ? cut_rows(sample, 1, *each, &page, err) : FAIL_MEMORY(err);
-        long score = ok && page.count ? tidiness(&page) : 0;
+        tidiness found = ok && page.count ? measure(&page) : (tidiness){0};
         sheet_free(&page);
         free(sample);
         if (!ok)
             return false;
-        /* Blanks also cut a table of tabs, and lose its empty cells: they must do clearly better.
-         */
-        if (score > best + (*each == ' ' && *separator == '\t' ? best / 50 : 0)) {
-            best = score;
+        /* Blanks cut a table of tabs too, but lose its empty cells and split its remarks. */
+        bool against_tabs = *each == ' ' && *separator == '\t';
+        if (against_tabs ? !best.flawless && found.score > best.score + best.score / 50
+                         : found.score > best.score) {
+            best = found;
             *separator = *each;
         }
     }

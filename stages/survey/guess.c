@@ -10,7 +10,7 @@ enum { SAMPLE_ROWS = 200, MOST_COLUMNS = 16, MOST_SHUFFLED_COLUMNS = 6, MOST_CAN
 static const double WIDEST_SPREAD = 0.4;
 
 /* From the most to the least usual. */
-typedef enum { ORDER_USUAL, ORDER_BLOCK, ORDER_SHUFFLED, ORDERS } order;
+typedef enum { ORDER_USUAL, ORDER_BLOCK, ORDER_SHUFFLED, ORDER_DOUBTFUL, ORDERS } order;
 
 typedef struct {
     double least, most, range; /* the range leaves out strays */
@@ -21,6 +21,7 @@ typedef struct {
 
 typedef struct {
     layout columns;
+    order kind;
     int rank; /* lower is likelier, before the spread is considered */
     double spread;
 } candidate;
@@ -101,7 +102,7 @@ static layout_verdict judge(const layout *columns, const table *numbers, const c
     layout_label(columns, numbers, &rays);
     speed_fit fit = speed_fit_units(&rays, input);
     return (layout_verdict){fit.plausible && fit.timed_share > 0.25, is_crosshole(columns, shapes),
-                            fit.spread};
+                            fit.length_unit->scale == 1, fit.spread};
 }
 
 static void survey_columns(search *state)
@@ -166,33 +167,91 @@ static int find_sd(const search *state, const layout *columns, int time_place)
     return NO_COLUMN;
 }
 
+/* Times in seconds would pass for a coordinate that is all but 0. */
+static bool has_minute_position(const search *state, const layout *columns)
+{
+    for (int place = 0; place < state->count; place++) {
+        column_shape shape = state->shapes[state->columns[place]];
+        if (shape.least > 1e-12 && shape.most < 1e-4 && is_position(columns, state->columns[place]))
+            return true;
+    }
+    return false;
+}
+
 static bool may_be_time(const search *state, const layout *columns, int column)
 {
     column_content named = state->numbers->columns[column].name.says.holds;
     return !is_position(columns, column) && (named < HOLDS_SD || state->numbers->names_unreliable);
 }
 
-/* `after` is the place where the times usually stand. */
-static void try_times(search *state, layout columns, order kind, int after)
+/* Antennas come back to their positions, so the times should be the most varied column. */
+static bool times_vary_most(const layout *columns, const column_shape *shapes)
+{
+    for (int axis = 0; axis < AXES; axis++)
+        if (axis_shape(columns, shapes, axis).distinct >= shapes[columns->time].distinct)
+            return false;
+    return true;
+}
+
+static bool ranks_before(const candidate *a, const candidate *b)
+{
+    return a->rank != b->rank ? a->rank < b->rank : a->spread < b->spread;
+}
+
+static int unused_columns(const search *state, const layout *columns)
+{
+    int positions = layout_geometry(columns) == RAYS_IN_SPACE ? 6 : 4;
+    return state->count - positions - 1 - (columns->sd != NO_COLUMN);
+}
+
+/* Among many columns some order fits by chance, so the less usual an order is, the more of the
+ * table it must explain. */
+static bool is_credible(const search *state, const candidate *found, layout_verdict verdict)
+{
+    int unused = unused_columns(state, &found->columns);
+    bool overrules_names = state->numbers->named && !state->numbers->names_unreliable;
+    if (!verdict.radar || verdict.spread > WIDEST_SPREAD)
+        return false;
+    if (found->kind == ORDER_USUAL)
+        return true;
+    if (found->kind == ORDER_DOUBTFUL)
+        return unused == 0 && !overrules_names;
+    return verdict.metres && unused <= (found->kind == ORDER_BLOCK);
+}
+
+/* In the usual order the times follow the positions, or begin the row as in a .tom file. */
+static bool is_usual_place(const search *state, const layout *columns, int first, int place)
+{
+    int positions = layout_geometry(columns) == RAYS_IN_SPACE ? 6 : 4;
+    return place == first + positions ||
+           (place == 0 && first == 2 && state->count <= first + positions + 1);
+}
+
+static void try_times(search *state, layout columns, order kind, int first)
 {
     find_vertical(&columns, state->shapes);
-    for (int place = 0; place < state->count; place++) {
+    bool antennas_move = axis_shape(&columns, state->shapes, AXIS_Z).distinct > 1;
+    if (has_minute_position(state, &columns) || (!antennas_move && state->count > 6))
+        return;
+    for (int place = 0; place < state->count && state->candidate_count < MOST_CANDIDATES; place++) {
         columns.time = state->columns[place];
-        if (state->candidate_count == MOST_CANDIDATES ||
-            !may_be_time(state, &columns, columns.time))
-            continue;
-        layout_verdict verdict = judge(&columns, state->numbers, state->shapes, state->input);
-        bool constant = state->shapes[columns.time].distinct < 2;
-        bool doubtful = !verdict.crosshole || constant;
-        bool usual = kind == ORDER_USUAL && (place == after || place == 0);
-        if (!verdict.radar || verdict.spread > WIDEST_SPREAD ||
-            (doubtful && (!usual || (state->numbers->named && !state->numbers->names_unreliable))))
+        if (!may_be_time(state, &columns, columns.time))
             continue;
         columns.sd = find_sd(state, &columns, place);
-        int rank = doubtful ? ORDERS : usual ? ORDER_USUAL : kind ? (int)kind : ORDER_BLOCK;
+        layout_verdict verdict = judge(&columns, state->numbers, state->shapes, state->input);
+        bool doubtful = !verdict.crosshole || state->shapes[columns.time].distinct < 2;
+        candidate found = {columns, kind, 0, verdict.spread};
+        if (kind == ORDER_USUAL && !is_usual_place(state, &columns, first, place))
+            found.kind = ORDER_BLOCK;
+        if (doubtful && found.kind != ORDER_USUAL)
+            continue;
+        found.kind = doubtful ? ORDER_DOUBTFUL : found.kind;
+        bool odd = doubtful || !times_vary_most(&columns, state->shapes);
         /* A 3-D table read as 2-D can fit well, but not the reverse. */
-        rank = 2 * rank + (layout_geometry(&columns) == RAYS_IN_PLANE);
-        state->candidates[state->candidate_count++] = (candidate){columns, rank, verdict.spread};
+        found.rank =
+            2 * (ORDERS * odd + (int)found.kind) + (layout_geometry(&columns) == RAYS_IN_PLANE);
+        if (is_credible(state, &found, verdict))
+            state->candidates[state->candidate_count++] = found;
     }
 }
 
@@ -211,8 +270,8 @@ static void try_blocks(search *state)
 {
     for (int axes = 3; axes >= 2; axes--)
         for (int first = 0; first + 2 * axes <= state->count; first++) {
-            try_times(state, block(state, first, axes, false), ORDER_USUAL, first + 2 * axes);
-            try_times(state, block(state, first, axes, true), ORDER_BLOCK, NO_COLUMN);
+            try_times(state, block(state, first, axes, false), ORDER_USUAL, first);
+            try_times(state, block(state, first, axes, true), ORDER_BLOCK, first);
         }
 }
 
@@ -228,7 +287,7 @@ static void try_shuffles(search *state)
         columns.at[END_RX][AXIS_X] = state->columns[b];
         columns.at[END_TX][AXIS_Z] = state->columns[c];
         columns.at[END_RX][AXIS_Z] = state->columns[d];
-        try_times(state, columns, ORDER_SHUFFLED, NO_COLUMN);
+        try_times(state, columns, ORDER_SHUFFLED, 0);
     }
 }
 
@@ -238,11 +297,10 @@ static const candidate *choose(const search *state, const candidate *except)
     const candidate *best = NULL, *end = state->candidates + state->candidate_count;
     double least = INFINITY;
     for (const candidate *each = state->candidates; each < end; each++)
-        least = each->rank < 2 * ORDERS ? fmin(least, each->spread) : least;
+        least = each->kind != ORDER_DOUBTFUL ? fmin(least, each->spread) : least;
     for (const candidate *each = state->candidates; each < end; each++)
         if (each != except && each->spread <= 2 * least + 0.02 &&
-            (!best || each->rank < best->rank ||
-             (each->rank == best->rank && each->spread < best->spread)))
+            (!best || ranks_before(each, best)))
             best = each;
     return best;
 }
@@ -269,7 +327,7 @@ guess_outcome guess_layout(const table *numbers, const input_settings *input, la
     found->sd = best->columns.sd;
     if (second && second->rank == best->rank && second->spread < 1.5 * best->spread + 1e-3)
         return GUESS_SEVERAL;
-    return best->rank / 2 == ORDER_USUAL ? GUESS_USUAL : GUESS_UNUSUAL;
+    return best->kind == ORDER_USUAL ? GUESS_USUAL : GUESS_UNUSUAL;
 }
 
 bool guess_pairs(const table *numbers, layout *found)

@@ -6,6 +6,7 @@
 typedef struct {
     bool radar;     /* its times and distances give a radar speed */
     bool crosshole; /* its antennas move up and down rather than sideways */
+    bool metres;    /* its positions are in metres */
     double spread;  /* of the speeds, relative */
 } layout_verdict;
 

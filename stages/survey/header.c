@@ -127,7 +127,7 @@ static bool belongs_together(const char *left, const char *right, int rank)
                 b.holds <= HOLDS_BOREHOLE);
     return !a.unit && ((a.holds == HOLDS_TIME && (b.holds == HOLDS_TIME || b.holds == HOLDS_SD)) ||
                        (a.side && b.holds == HOLDS_POSITION && !b.side) ||
-                       text_among(right, strlen(right), "dev no no. number id #"));
+                       text_among(right, strcspn(right, " ."), "dev no number id #"));
 }
 
 static void join_words(header *found, int width)

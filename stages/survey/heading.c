@@ -151,6 +151,27 @@ bool heading_parse_date(const heading *found, const char *date, const char *cloc
     return date_parse(text_trim(text), options->timezone, options->input.date_order, seconds, err);
 }
 
+/* Two surveys of one day may differ only in the hour that their names give. */
+static void add_hour_from_name(const heading *found, const char *file_name,
+                               const read_options *options, survey *dated)
+{
+    bool named;
+    int64_t seconds;
+    error unused;
+    if (strpbrk(found->date, ":T") || *found->clock ||
+        !date_find(file_name, options->timezone, options->input.date_order, &named, &seconds,
+                   &unused) ||
+        !named)
+        return;
+    read_options as_written = *options;
+    as_written.timezone = NULL;
+    int64_t written;
+    if (heading_parse_date(found, found->date, "", &as_written, &written, &unused) &&
+        written % DAY_S == 0 && seconds > dated->acquired_at &&
+        seconds < dated->acquired_at + DAY_S)
+        dated->acquired_at = seconds;
+}
+
 bool heading_date(const heading *found, const char *file_name, const read_options *options,
                   survey *dated, error *err)
 {
@@ -158,7 +179,9 @@ bool heading_date(const heading *found, const char *file_name, const read_option
     if (*found->date) {
         dated->dated =
             heading_parse_date(found, found->date, found->clock, options, &dated->acquired_at, err);
-        if (!dated->dated && found->date_line)
+        if (dated->dated)
+            add_hour_from_name(found, file_name, options, dated);
+        else if (found->date_line)
             error_prefix(err, "line %d", found->date_line);
         return dated->dated;
     }

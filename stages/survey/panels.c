@@ -145,7 +145,7 @@ static bool check_names(const survey_list *found, error *err)
 static void share_dropped(const ray_set *set, survey_list *found)
 {
     size_t picks = 0, shared = 0;
-    for (survey *each = found->items; each < found->items + found->count; each++) {
+    for (survey *each = found->items; set->count && each < found->items + found->count; each++) {
         picks += each->count;
         each->dropped = set->dropped * picks / set->count - shared;
         shared += each->dropped;

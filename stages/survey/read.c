@@ -17,7 +17,7 @@ static bool begins_with(const char *bytes, size_t size, const char *start)
 static bool read_text(const char *name, char *text, const read_options *options, ray_set *rays,
                       error *err)
 {
-    if (sgt_recognise(text) || file_ends_with(name, ".sgt"))
+    if (sgt_recognise(text) || (*text && file_ends_with(name, ".sgt")))
         return sgt_read(text, rays, err);
     if (geoeas_recognise(text))
         return geoeas_read(text, options, rays, err);

@@ -194,7 +194,7 @@ static bool read_ray(const scanner *scan, const int columns[DATA_COLUMNS],
 
 static bool read_data(scanner *scan, const sensor_list *sensors, ray_set *rays, error *err)
 {
-    size_t count;
+    size_t count = 0;
     if (!read_count(scan, "data", &count, err) || !rays_reserve(rays, count, err))
         return false;
     int columns[DATA_COLUMNS];
@@ -220,7 +220,7 @@ static bool read_data(scanner *scan, const sensor_list *sensors, ray_set *rays, 
 bool sgt_read(char *text, ray_set *rays, error *err)
 {
     scanner scan = {.rest = text, .heading = &rays->heading};
-    sensor_list sensors;
+    sensor_list sensors = {0};
     notes_add(&rays->assumptions, "the format is pyGIMLi's");
     return read_sensors(&scan, &sensors, rays, err) && read_data(&scan, &sensors, rays, err);
 }

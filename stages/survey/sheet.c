@@ -34,7 +34,7 @@ bool sheet_add_row(sheet *page, const char *const *cells, int count, int line, e
     const char **copy = arena_copy(&page->heap, cells, (size_t)count, sizeof *cells);
     if (!copy)
         return FAIL_MEMORY(err);
-    page->rows[page->count++] = (sheet_row){copy, count, line};
+    page->rows[page->count++] = (sheet_row){copy, count, line, NULL};
     return true;
 }
 
@@ -54,7 +54,7 @@ void sheet_join(const sheet *page, const sheet_row *row, char *text, size_t size
 {
     const char between[] = {page->separator ? page->separator : '\t', '\0'};
     size_t used = 0;
-    *text = '\0';
-    for (int i = 0; i < row->count && used < size; i++)
+    snprintf(text, size, "%s", row->comment ? row->comment : "");
+    for (int i = 0; i < row->count && used < size && !row->comment; i++)
         used += (size_t)snprintf(text + used, size - used, "%s%s", i ? between : "", row->cells[i]);
 }

@@ -10,7 +10,8 @@ enum { SHEET_MOST_COLUMNS = 64, SHEET_MOST_ROWS = SURVEY_MOST_PICKS + 20000 };
 typedef struct {
     const char **cells; /* trimmed; the last is not empty */
     int count;
-    int line; /* from 1 */
+    int line;            /* from 1 */
+    const char *comment; /* the line as it was written, if it begins with #; else NULL */
 } sheet_row;
 
 /* Starts as {0}. Empty rows are not kept. */

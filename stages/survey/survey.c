@@ -90,6 +90,8 @@ static void reverse_and_sort(pick *picks, size_t count)
 /* With as many picks in each direction, the direction that sorts first is kept. */
 static bool break_tie(survey *picks, error *err)
 {
+    if (picks->count == 0)
+        return true;
     pick *reversed = calloc(picks->count, sizeof *reversed);
     if (!reversed)
         return FAIL_MEMORY(err);

@@ -168,10 +168,13 @@ static bool read_columns(const header *top, decimal_choice decimal, table *numbe
         read_column(numbers, i, decimal);
     }
     numbers->named = top->row != NULL;
-    if (numbers->named)
-        numbers->misfit_line = numbers->between_blanks && names > row_width + 1
-                                   ? numbers->rows[0]->line
-                                   : find_misfit(numbers, names);
+    if (!numbers->named)
+        return true;
+    /* Between blanks, a spare name may be half of another, unless it is of a column left empty. */
+    column_content last = numbers->columns[numbers->width - 1].name.says.holds;
+    bool spare_names = names > row_width + (last == HOLDS_UNKNOWN || last >= HOLDS_SD);
+    numbers->misfit_line = numbers->between_blanks && spare_names ? numbers->rows[0]->line
+                                                                  : find_misfit(numbers, names);
     return true;
 }
 

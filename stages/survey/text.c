@@ -70,9 +70,12 @@ static int32_t next_character(const char *text, size_t *at, size_t size)
 
 static bool is_utf8(const char *bytes, size_t size)
 {
-    for (size_t at = 0; at < size;)
-        if (next_character(bytes, &at, size) < 0)
+    for (size_t at = 0; at < size;) {
+        if (!(bytes[at] & 0x80))
+            at++;
+        else if (next_character(bytes, &at, size) < 0)
             return false;
+    }
     return true;
 }
 
@@ -168,12 +171,16 @@ bool text_make_plain(char *text, size_t size, error *err)
     text[size] = '\0';
     size_t length = 0, line = 1;
     for (size_t at = 0; at < size;) {
+        if ((text[at] >= ' ' && text[at] <= '~') || text[at] == '\n') {
+            line += text[at] == '\n';
+            text[length++] = text[at++];
+            continue;
+        }
         size_t start = at;
         int32_t character = next_character(text, &at, size);
         int plain = plain_character(character, text[at]);
-        if (character == '\r' || character == '\n') {
-            if (character == '\r')
-                skip_line_end(text, &at);
+        if (character == '\r') {
+            skip_line_end(text, &at);
             text[length++] = '\n';
             line++;
         } else if (plain >= 0) {

@@ -28,6 +28,7 @@ typedef struct {
     int line, column;
     size_t kept;
     bool shared; /* the cell holds the index of a string */
+    bool number;
     rich_text value;
 } sheet_state;
 
@@ -181,7 +182,9 @@ static bool open_in_sheet(void *state, const char *name, const char **attributes
         begin_row(work, xml_attribute(attributes, "r"));
     if (is(name, "c")) {
         work->column = column_of(xml_attribute(attributes, "r"), work->column);
-        work->shared = is(xml_attribute(attributes, "t"), "s");
+        const char *type = xml_attribute(attributes, "t");
+        work->shared = is(type, "s");
+        work->number = !*type || is(type, "n");
         work->value.length = 0;
     }
     return true;
@@ -193,10 +196,13 @@ static bool end_cell(sheet_state *work, error *err)
         return true;
     if (++work->kept > MOST_CELLS)
         return sheet_refuse_size(err);
+    work->value.text[work->value.length] = '\0';
+    /* A stored 1.234 has a decimal point whatever the texts beside it have; an exponent says so. */
+    if (work->number && strchr(work->value.text, '.') && !strpbrk(work->value.text, "eE"))
+        add_run(&work->value, "e0");
     if (!work->shared)
         return (work->cells[work->column] = keep_text(&work->value, &work->page->heap)) ||
                FAIL_MEMORY(err);
-    work->value.text[work->value.length] = '\0';
     unsigned long index = strtoul(work->value.text, NULL, 10);
     if (index >= work->book->string_count)
         return FAIL(err, ERROR_INPUT,
