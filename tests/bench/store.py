@@ -94,6 +94,7 @@ def measure_storage_and_queries(site, epochs):
     daemon = site.start()
     daemon.wait_for_log("watching")
     feed_usual_epochs(site, daemon)
+    site.wait_for_epochs(REAL_EPOCHS)
     archives = sum(path.stat().st_size for path in (site.folder / "state/archive").iterdir())
     with connect(site) as connection:
         cursor = connection.cursor()
