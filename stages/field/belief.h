@@ -16,8 +16,8 @@ typedef struct {
     bool air;  /* whether the picks follow the air wave */
     double term_variance[TERM_KINDS];
     const float *baseline_cover; /* how densely rays passed each node; NULL at the baseline */
-    const float *probes; /* [probe][node], as the last epoch left them; NULL at the baseline */
-    const double *anchor;
+    const float *probes;  /* [probe][node], as the last epoch left them; NULL at the baseline */
+    const double *anchor; /* the centre of the probes at the baseline */
 } campaign;
 
 typedef struct {

@@ -1,5 +1,4 @@
 #include "field/bending.h"
-#include "field/tune.h"
 
 #include "core/dense.h"
 #include "core/random.h"
@@ -43,7 +42,7 @@ bool bending_init(problem *task, error *err)
     set->new_offsets = ARENA_NEW(heap, float, PROBES *nodes);
     set->old_misses = ARENA_NEW(heap, float, PROBES *rows);
     set->misses = ARENA_NEW(heap, float, PROBES *rows);
-    set->step_variance = ARENA_NEW(heap, float, nodes);
+
     set->pair = ARENA_NEW(heap, int, rows);
     set->twin = ARENA_NEW(heap, bool, rows);
     if (heap->failed)
@@ -75,15 +74,15 @@ static bool factor_step(problem *task, float *square, float *cross)
         square[i * nodes + i] = square[i * nodes + i] * 1.001F + 1e-10F;
     dense_solve(task->model.size, task->model.factor, nodes, cross, threads);
     dense_add_gram(nodes, square, -1, task->model.size, cross, threads);
-    for (size_t i = 0; i < nodes; i++)
-        task->bending.step_variance[i] = square[i * nodes + i];
+
     return dense_factor(nodes, square, threads);
 }
 
-/* How rough the unseen detail is, is itself in doubt, so the probes differ in it: log-normally, with a mean square near 1. */
+/* How rough the unseen detail is, is itself in doubt, so the probes differ in it: log-normally,
+ * with a mean square near 1. */
 static double roughness(size_t probe)
 {
-    const double spread = T("RS", 0.45);
+    const double spread = 0.45;
     return exp(spread * (gsl_cdf_ugaussian_Pinv(((double)probe + 0.5) / PROBES) - spread / 2));
 }
 
@@ -111,7 +110,7 @@ bool bending_scatter(problem *task, error *err)
 /* So few probes show chance correlations between distant rays, which the taper removes. */
 static void set_part(problem *task)
 {
-    const double taper_m = T("TAP", 6);
+    const double taper_m = 6;
     probes *set = &task->bending;
     size_t rows = task->data.count;
     for (size_t i = 0; i < PROBES * rows; i++)

@@ -1,19 +1,19 @@
 #include "field/clock.h"
-#include "field/tune.h"
 
 #include <cblas.h>
 #include <lapacke.h>
 #include <math.h>
-#include <string.h>
 
 enum { SPIKE, STEP_DOWN, STEP_UP, RAMP_DOWN, RAMP_UP, FORMS };
 enum { MOST_FAULTS = 12, LEAST_RAYS_IN_GATHER = 4 };
 
 static const double FAULT_NS2 = 9; /* the prior variance of a fault's full size */
-static const double FIRST_LOG_ODDS =
-    12;                                /* against a fault of one form and place in a sound clock */
-static const double NEXT_LOG_ODDS = 4; /* against one more in a clock that has one */
-static const double SLACK = 0.15;      /* how far a real fault may be from the chosen forms */
+static const double SLACK = 0.15;  /* how far a real fault may be from the chosen forms */
+
+/* Against a fault of one form and place: in a sound clock, and in one that has a fault already. */
+static const double FIRST_LOG_ODDS = 12;
+static const double NEXT_LOG_ODDS = 4;
+
 static const double WARN_NS = 1;
 
 /* All in the space of the gathers' time zeros, with Z their columns of the design. */
@@ -91,14 +91,19 @@ static double form_value(int form, int at, int gather, int count)
     }
 }
 
+/* Whether two terms are gathers of one hole, shot in one direction. */
+static bool same_sweep(const term *a, const term *b)
+{
+    return a->kind == b->kind && a->index[0] == b->index[0] && a->index[1] == b->index[1];
+}
+
 /* Lists the faults of each run of gathers that share a hole and a direction. Where gathers are
  * thin, as in a survey of level rays, a fault looks like ground and none is tried. */
 static void list_faults(search *work, const problem *task)
 {
     const term *names = task->state.names + task->state.first[TERM_GATHER] - task->state.nodes;
     for (int first = 0, end = 1; end <= work->gathers; end++) {
-        if (end < work->gathers &&
-            memcmp(names[first].index, names[end].index, 2 * sizeof(int)) == 0)
+        if (end < work->gathers && same_sweep(&names[first], &names[end]))
             continue;
         int count = end - first;
         int rays = 0;
@@ -206,6 +211,17 @@ bool clock_examine(problem *task, error *err)
     return done;
 }
 
+static double depth_of(const problem *task, const term *gather)
+{
+    int side = gather->index[0];
+    for (const stack *ray = task->data.all; ray < task->data.all + task->data.count; ray++) {
+        term own = term_of_gather(ray, side);
+        if (term_compare(&own, gather) == 0)
+            return ray->depth_m[side];
+    }
+    return NAN;
+}
+
 size_t clock_report(const problem *task)
 {
     const belief *state = &task->state;
@@ -216,16 +232,18 @@ size_t clock_report(const problem *task)
     if (fabs(state->mean[worst]) < WARN_NS)
         return worst;
 
-    int side = state->names[worst - state->nodes].index[0];
-    double top_m = INFINITY;
-    double bottom_m = -INFINITY;
-    for (const stack *ray = task->data.all; ray < task->data.all + task->data.count; ray++) {
-        term gather = term_of_gather(ray, side);
-        if (fabs(state->mean[belief_find(state, &gather)]) >= WARN_NS) {
-            top_m = fmin(top_m, ray->depth_m[side]);
-            bottom_m = fmax(bottom_m, ray->depth_m[side]);
-        }
-    }
+    /* The gathers around the worst, as far as they are off in the same direction. */
+    double sign = copysign(1, state->mean[worst]);
+    const term *names = state->names;
+    const double *mean = state->mean + state->nodes;
+    size_t first = worst - state->nodes;
+    size_t last = first;
+    while (same_sweep(&names[first - 1], &names[first]) && sign * mean[first - 1] >= WARN_NS / 2)
+        first--;
+    while (same_sweep(&names[last + 1], &names[last]) && sign * mean[last + 1] >= WARN_NS / 2)
+        last++;
+    double top_m = depth_of(task, &names[first]);
+    double bottom_m = depth_of(task, &names[last]);
     notes_add(&task->output->warnings,
               "the clock ran away: time zero drifts by up to %+.1f ns in the gathers from %.2f to "
               "%.2f m deep, which is corrected",

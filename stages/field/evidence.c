@@ -126,7 +126,8 @@ static void slope_task(void *context, size_t k, int worker)
         double own = part->diagonal ? part->diagonal[i] : part->matrix[i * size + i];
         double beside[2] = {0};
         if (part->matrix)
-            sweep_row(i, part->matrix + i * size, alpha[i], pull, (const double *[]){alpha, inverse}, beside);
+            sweep_row(i, part->matrix + i * size, alpha[i], pull,
+                      (const double *[]){alpha, inverse}, beside);
         pull[i] = own * alpha[i] + beside[0];
         trace += own * inverse[i] + 2 * beside[1];
     }

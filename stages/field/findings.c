@@ -64,12 +64,9 @@ static bool add_sd(const problem *task, const posterior *law, const evidence_par
 
 static bool add_sds(const problem *task, const posterior *law, error *err)
 {
-    for (size_t k = 0; k < task->ground.count; k++) {
-        const texture_kind *kind = task->ground.kinds[k];
-        if (!add_sd(task, law, &task->model.parts[k], kind->name,
-                    kind->shape == SHAPE_FRONT ? "_factor" : "_sd_ns_m", err))
+    for (size_t k = 0; k < task->ground.count; k++)
+        if (!add_sd(task, law, &task->model.parts[k], task->ground.kinds[k]->name, "", err))
             return false;
-    }
     for (int kind = 0; kind < TERM_KINDS; kind++)
         if (task->terms[kind] &&
             !add_sd(task, law, task->terms[kind], term_families[kind].name, "_sd_ns", err))

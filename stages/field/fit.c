@@ -9,11 +9,19 @@
 #include <math.h>
 #include <string.h>
 
+/* The probes are spread twice, once the variances are roughly known. */
+enum { FIRST_SCATTER = 2, LAST_SCATTER = 4, LEAST_ROUNDS = 6, MOST_ROUNDS = 16 };
+
+/* The fit has settled when a step moves the times by less than this share of their noise. */
+static const double SETTLED = 0.5;
+
 typedef struct {
     problem *task;
-    double *pull;   /* transpose(design) x alpha */
-    double *target; /* the linear problem's mean, less the prior's */
-    double *step_ns_m;
+    double *pull;      /* transpose(design) x alpha */
+    double *target;    /* the linear problem's mean, less the prior's */
+    double *step_ns_m; /* what this epoch's textures add to the ground */
+    /* Where the probes lie: the baseline as it was fitted, plus the change. Later news of the
+     * baseline does not move them. */
     double *centre_ns_m;
 } fit;
 
@@ -29,12 +37,21 @@ static bool project_priors(problem *task, error *err)
     return sparse_sandwich(&task->design, &known, task->model.fixed, threads, err);
 }
 
-/* Moves `length` of the way to the linear problem's mean. Returns the RMS shift in the times. */
+static double centre_at(const fit *work, size_t node)
+{
+    const belief *state = &work->task->state;
+    if (!belief_has_change(state))
+        return state->mean[node] + work->target[node];
+    size_t change = belief_seen(state) + node;
+    return work->task->history.anchor[node] + state->mean[change] + work->target[change];
+}
+
+/* Moves `length` of the way to the linear problem's mean. Returns the RMS shift in the times that
+ * the whole way would give, in units of their noise. */
 static double take_step(const fit *work, double length)
 {
     problem *task = work->task;
     const belief *state = &task->state;
-    size_t seen = belief_seen(state);
     memset(work->pull, 0, state->size * sizeof(double));
     memset(work->target, 0, state->size * sizeof(double));
     sparse_spread(&task->design, task->model.alpha, work->pull);
@@ -42,99 +59,107 @@ static double take_step(const fit *work, double length)
         symmetric texture = textures_matrix(&task->ground, k);
         symmetric_apply(&texture, task->model.parts[k].variance, work->pull, work->target);
     }
-    if (belief_has_change(state))
-        memcpy(work->target + seen, work->target, state->nodes * sizeof(double));
-    int own = (int)T("OWN", 1);
-    for (size_t i = 0; own && i < state->nodes; i++)
+    for (size_t i = 0; i < state->nodes; i++)
         work->step_ns_m[i] += length * (work->target[i] - work->step_ns_m[i]);
+    if (belief_has_change(state))
+        memcpy(work->target + belief_seen(state), work->target, state->nodes * sizeof(double));
     symmetric known = belief_matrix(state, state->size);
     symmetric_apply(&known, 1, work->pull, work->target);
-    int mode = belief_has_change(state) ? (int)T("MODE", 0) : 1;
+
+    double *move_ns_m = work->pull;
     for (size_t i = 0; i < state->nodes; i++) {
-        work->target[i] += state->mean[i] - task->slowness_ns_m[i];
-        task->slowness_ns_m[i] += length * work->target[i];
-        if (!own)
-            work->step_ns_m[i] = task->slowness_ns_m[i] - state->mean[i];
-        if (mode == 1)
-            work->centre_ns_m[i] = task->slowness_ns_m[i];
-        else
-            work->centre_ns_m[i] += length * (task->history.anchor[i] + state->mean[seen + i] +
-                                              work->target[seen + i] - work->centre_ns_m[i]);
+        task->slowness_ns_m[i] +=
+            length * (state->mean[i] + work->target[i] - task->slowness_ns_m[i]);
+        move_ns_m[i] = centre_at(work, i) - work->centre_ns_m[i];
+        work->centre_ns_m[i] += length * move_ns_m[i];
     }
-    double shift = 0;
-    for (size_t row = 0; row < task->rays.rows; row++)
-        shift += pow(sparse_dot(&task->rays, row, work->target), 2) / (double)task->rays.rows;
-    return sqrt(shift);
+    /* A shift common to all rays trades against time zero, and bends none of them. */
+    double rows = (double)task->rays.rows;
+    double mean_ns = 0;
+    double square = 0;
+    double noise = 0;
+    for (size_t row = 0; row < task->rays.rows; row++) {
+        double shift_ns = sparse_dot(&task->rays, row, move_ns_m);
+        mean_ns += shift_ns / rows;
+        square += shift_ns * shift_ns / rows;
+        noise += problem_noise(task, task->data.members[task->data.all[row].first]) / rows;
+    }
+    return sqrt(fmax(square - mean_ns * mean_ns, 0) / noise);
 }
 
-static bool follow_ground(const fit *work, error *err)
+static bool relinearise(const fit *work, int round, error *err)
 {
     problem *task = work->task;
-    const belief *state = &task->state;
-    return textures_follow(&task->ground, task->slowness_ns_m, work->step_ns_m,
-                           task->bending.step_variance,
-                           belief_has_change(state) ? state->mean + belief_seen(state) : NULL, err);
-}
-
-static bool run_round(const fit *work, int round, double *shift_ns, error *err)
-{
-    problem *task = work->task;
-    if ((round == 2 || round == 4) && !bending_scatter(task, err))
+    if ((round == FIRST_SCATTER || round == LAST_SCATTER) && !bending_scatter(task, err))
         return false;
     if (round > 0)
         evidence_improve(&task->model, task->input->threads);
-    if (!follow_ground(work, err) || !bending_linearise(task, work->centre_ns_m, err) ||
-        (round == 0 && !outliers_spare_gathers(task, err)) || !project_priors(task, err))
-        return false;
+    return textures_follow(&task->ground, task->slowness_ns_m, work->step_ns_m, err) &&
+           bending_linearise(task, work->centre_ns_m, err) &&
+           (round > 0 || outliers_spare_gathers(task, err)) && project_priors(task, err);
+}
+
+static bool reweigh(problem *task, int round, error *err)
+{
     problem_stack(task);
     if (!evidence_solve(&task->model, err) || !clock_examine(task, err))
         return false;
-    size_t changed = round > 0 ? outliers_judge(task) : 0;
-    if (round > 0)
+    if (round > 0) {
+        outliers_judge(task);
         evidence_improve(&task->model, task->input->threads);
-    problem_stack(task);
-    if (!evidence_solve(&task->model, err))
-        return false;
-    *shift_ns = take_step(work, round < 2 ? 1 : T("DAMP", 0.7));
-    if (T("V", 0)) {
-        fprintf(stderr, "r%d shift %.3f ch %zu ev %.1f:", round, *shift_ns, changed,
-                task->model.log_density);
-        for (size_t k = 0; k < task->model.count; k++)
-            fprintf(stderr, " %.3f", sqrt(task->model.parts[k].variance));
-        fprintf(stderr, "\n");
     }
-    return true;
+    problem_stack(task);
+    return evidence_solve(&task->model, err);
+}
+
+static bool start(fit *work, problem *task, error *err)
+{
+    const belief *state = &task->state;
+    *work = (fit){task, ARENA_NEW(&task->heap, double, state->size),
+                  ARENA_NEW(&task->heap, double, state->size),
+                  ARENA_NEW(&task->heap, double, state->nodes),
+                  ARENA_NEW(&task->heap, double, state->nodes)};
+    if (task->heap.failed)
+        return FAIL_MEMORY(err);
+    for (size_t i = 0; i < state->nodes; i++)
+        work->centre_ns_m[i] =
+            belief_has_change(state) ? centre_at(work, i) : task->slowness_ns_m[i];
+    /* A front has no shape until some change is found, so the other textures start generous. */
+    for (size_t k = 0; belief_has_change(state) && k < task->ground.count; k++)
+        if (task->ground.kinds[k]->shape == SHAPE_EVEN ||
+            task->ground.kinds[k]->shape == SHAPE_WALL)
+            task->model.parts[k].variance = 0.1;
+    return bending_init(task, err);
 }
 
 bool fit_problem(problem *task, double share, error *err)
 {
-    fit work = {task, ARENA_NEW(&task->heap, double, task->state.size),
-                ARENA_NEW(&task->heap, double, task->state.size),
-                ARENA_NEW(&task->heap, double, task->state.nodes),
-                ARENA_NEW(&task->heap, double, task->state.nodes)};
-    if (task->heap.failed)
-        return FAIL_MEMORY(err);
-    for (size_t k = 0; task->history.epoch > 0 && k < task->ground.count; k++)
-        if (task->ground.kinds[k]->shape == SHAPE_EVEN ||
-            task->ground.kinds[k]->shape == SHAPE_WALL)
-            task->model.parts[k].variance = 0.1;
-    if (!bending_init(task, err))
+    fit work;
+    if (!start(&work, task, err))
         return false;
-    for (size_t i = 0; i < task->state.nodes; i++)
-        work.centre_ns_m[i] =
-            task->history.anchor && T("MODE", 0) != 1
-                ? task->history.anchor[i] + task->state.mean[belief_seen(&task->state) + i]
-                : task->slowness_ns_m[i];
-    int rounds = (int)T("ROUNDS", 6);
-    double shift_ns = 0;
-    for (int round = 0; round < rounds; round++) {
-        if (!progress_report(task->input->watcher, "fitting", share * round / rounds, err) ||
-            !run_round(&work, round, &shift_ns, err))
+    double shift = INFINITY;
+    for (int round = 0; round < LEAST_ROUNDS || (round < MOST_ROUNDS && shift > SETTLED); round++) {
+        double done = share * round / fmax(LEAST_ROUNDS, round + 1);
+        if (!progress_report(task->input->watcher, "fitting", done, err) ||
+            !relinearise(&work, round, err) || !reweigh(task, round, err))
             return false;
+        /* Whole steps would swing between two sets of rays. */
+        shift = take_step(&work, round < FIRST_SCATTER ? 1 : round < LEAST_ROUNDS ? 0.7 : 0.4);
+        if (T("V", 0)) { // TUNE
+            fprintf(stderr, "r%d shift %.3f ev %.1f:", round, shift, task->model.log_density);
+            for (size_t k = 0; k < task->model.count; k++)
+                fprintf(stderr, " %.3f", sqrt(task->model.parts[k].variance));
+            fprintf(stderr, "\n");
+        } // END
     }
     task->history.probes = task->bending.grounds;
-    if (!task->history.anchor)
+    if (!belief_has_change(&task->state))
         task->history.anchor = work.centre_ns_m;
-    task->output->figures.converged = true;
+    task->output->figures.converged = shift <= 2 * SETTLED;
+    if (!task->output->figures.converged)
+        notes_add(&task->output->warnings,
+                  "the fit has not converged: after %d rounds a step still moves the times by %.1f "
+                  "times their noise",
+                  MOST_ROUNDS, shift);
     return true;
 }

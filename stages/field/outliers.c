@@ -1,5 +1,4 @@
 #include "field/outliers.h"
-#include "field/tune.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
@@ -74,10 +73,10 @@ bool outliers_spare_gathers(problem *task, error *err)
     return done;
 }
 
-size_t outliers_judge(problem *task)
+void outliers_judge(problem *task)
 {
     const evidence *model = &task->model;
-    size_t changed = 0;
+
     for (size_t row = 0; row < model->size; row++) {
         const stack *group = &task->data.all[row];
         double precision = model->inverse[row * model->size + row];
@@ -87,11 +86,8 @@ size_t outliers_judge(problem *task)
         double doubt = fmax(1 / precision - own_noise, 0);
         for (size_t member = group->first; member < group->first + group->count; member++) {
             size_t i = task->data.members[member];
-            bool keep = fabs(task->innovation_ns[i] - expected_ns) <=
-                        T("REJ", REJECT_SDS) * sqrt(doubt + problem_noise(task, i));
-            changed += keep != task->output->kept[i];
-            task->output->kept[i] = keep;
+            task->output->kept[i] = fabs(task->innovation_ns[i] - expected_ns) <=
+                                    REJECT_SDS * sqrt(doubt + problem_noise(task, i));
         }
     }
-    return changed;
 }

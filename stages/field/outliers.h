@@ -8,6 +8,5 @@
  * the picks of such a gather that agree with one another. Follows linearise. */
 bool outliers_spare_gathers(problem *task, error *err);
 
-/* Keeps or rejects every pick by its leave-one-out residual, and returns how many changed sides.
- * Follows evidence_solve. */
-size_t outliers_judge(problem *task);
+/* Keeps or rejects every pick by its leave-one-out residual. Follows evidence_solve. */
+void outliers_judge(problem *task);

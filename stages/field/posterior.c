@@ -1,5 +1,4 @@
 #include "field/posterior.h"
-#include "field/tune.h"
 
 #include "core/dense.h"
 #include "core/wide.h"
@@ -35,7 +34,7 @@ static void complete_prior(problem *task)
 
 /* result += factor x transpose(cross) x vector, for cross[stack][entry] */
 WIDE static void add_through(const problem *task, const float *cross, double factor,
-                        const double *vector, double *result)
+                             const double *vector, double *result)
 {
     size_t size = task->state.size;
     for (size_t row = 0; row < task->model.size; row++)

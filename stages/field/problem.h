@@ -14,10 +14,10 @@ typedef struct {
     float *grounds;                   /* [probe][node] */
     float *old_offsets, *new_offsets; /* from their centre: of earlier epochs, and of this one */
     float *old_misses, *misses;       /* [probe][stack]: of the line, in the last epoch and now */
-    float *step_variance;
-    bool spread;
-    int *pair;  /* for each stack, the entry of its pair's term */
-    bool *twin; /* the stack before it has the same pair */
+
+    bool spread; /* the offsets are not all zero */
+    int *pair;   /* for each stack, the entry of its pair's term */
+    bool *twin;  /* the stack before it has the same pair */
     evidence_part *part;
 } probes;
 

@@ -4,30 +4,32 @@
 #include "core/wide.h"
 
 #include <math.h>
-#include <stdio.h>
 
+/* The picks say little of the thinnest textures and of upright fingers, so their hyperpriors are
+ * narrow: were those left free, what cannot be seen would be taken not to be there. */
 static const texture_kind GROUND[] = {
-    {"beds", 12, 1.2, SHAPE_EVEN, {0.4, 1, 10}},
-    {"layers", 6, 0.3, SHAPE_EVEN, {0.2, 1, 10}},
-    {"patches", 1.2, 1.2, SHAPE_EVEN, {0.15, 0.7, 10}},
-    {"grain", 1, 0.2, SHAPE_EVEN, {0.1, 0.7, 10}},
-    {"wet_layers", 6, 0.3, SHAPE_WET, {0.4, 1, 10}},
-    {"edge_layers", 4, 0.3, SHAPE_EDGE, {0.3, 0.4, 2}},
-    {"edge_lenses", 2, 0.12, SHAPE_EDGE, {0.2, 0.25, 2}},
-    {"edge_patches", 0.8, 0.5, SHAPE_EDGE, {0.07, 0.5, 2}},
+    {"beds_sd_ns_m", 12, 1.2, SHAPE_EVEN, {0.4, 1, 10}},
+    {"layers_sd_ns_m", 6, 0.3, SHAPE_EVEN, {0.15, 1, 10}},
+    {"patches_sd_ns_m", 1.2, 1.2, SHAPE_EVEN, {0.2, 0.4, 10}},
+    {"grain_sd_ns_m", 1.5, 0.15, SHAPE_EVEN, {0.15, 0.4, 10}},
+    {"wet_layers_sd_ns_m", 6, 0.3, SHAPE_WET, {0.4, 1, 10}},
+    {"wet_lenses_sd_ns_m", 3, 0.1, SHAPE_WET, {0.4, 0.15, 10}},
+    {"edge_layers_sd_m", 4, 0.3, SHAPE_EDGE, {0.3, 0.4, 2}},
+    {"edge_lenses_sd_m", 2, 0.12, SHAPE_EDGE, {0.2, 0.2, 2}},
+    {"edge_patches_sd_m", 0.8, 0.5, SHAPE_EDGE, {0.07, 0.4, 2}},
     {0},
 };
 
 static const texture_kind CHANGE[] = {
-    {"change_beds", 6, 1, SHAPE_EVEN, {0.02, 2, 10}},
-    {"change_patches", 1, 0.5, SHAPE_EVEN, {0.02, 2, 10}},
-    {"change_wall", 1, 0.7, SHAPE_WALL, {0.02, 2, 10}},
-    {"front_beds", 4, 1, SHAPE_FRONT, {0.5, 0.5, 3}},
-    {"front_fingers", 0.5, 2, SHAPE_FRONT, {0.4, 0.4, 3}},
-    {"front_layers", 2, 0.2, SHAPE_FRONT, {0.3, 0.5, 3}},
-    {"front_patches", 0.4, 0.4, SHAPE_FRONT, {0.3, 0.5, 3}},
-    {"front_edges", 2, 0.15, SHAPE_EDGE, {0.45, 0.4, 3}},
-    {"change_unseen", 2, 1, SHAPE_UNSEEN, {1, 0.01, 2}},
+    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.01, 2, 10}},
+    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.01, 2, 10}},
+    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.01, 2, 10}},
+    {"front_beds_factor", 4, 1, SHAPE_FRONT, {0.5, 0.5, 3}},
+    {"front_fingers_factor", 0.5, 2, SHAPE_FRONT, {0.45, 0.3, 3}},
+    {"front_layers_factor", 2, 0.2, SHAPE_FRONT, {0.25, 0.5, 3}},
+    {"front_patches_factor", 0.4, 0.4, SHAPE_FRONT, {0.3, 0.5, 3}},
+    {"front_edges_m2_ns", 2, 0.15, SHAPE_EDGE, {0.15, 0.4, 1}},
+    {"change_unseen_sd_ns_m", 2, 1, SHAPE_UNSEEN, {1, 0.01, 2}},
     {0},
 };
 
@@ -58,23 +60,14 @@ static bool shape_unseen(textures *set, const float *cover, const float *baselin
 bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
                    const float *baseline_cover, arena *heap, error *err)
 {
-    *set = (textures){.nodes = *nodes};
+    *set = (textures){.nodes = *nodes, .of_change = baseline_cover != NULL};
     for (int shape = SHAPE_EVEN + 1; shape < SHAPES; shape++)
         set->shapes[shape] = ARENA_NEW(heap, float, grid_nodes(nodes));
     if (heap->failed)
         return FAIL_MEMORY(err);
     shape_wall(set, cells);
     bool unseen = shape_unseen(set, cover, baseline_cover);
-    const texture_kind *table = baseline_cover ? CHANGE : GROUND;
-    const char *spec = getenv(baseline_cover ? "TC" : "TG");
-    if (spec) { // TUNE
-        texture_kind *made = ARENA_NEW(heap, texture_kind, 12);
-        table = made;
-        for (int n, sh; sscanf(spec, "%d,%lf,%lf,%lf,%lf%n", &sh, &made->across_m, &made->down_m, &made->sd.median, &made->sd.spread, &n) == 5; spec += n, made++) {
-            made->shape = sh; made->sd.most = 10; made->name = arena_text(heap, (char[]){'t', (char)('0' + (made - table)), 0});
-        }
-    }
-    for (const texture_kind *kind = table; kind->name; kind++) {
+    for (const texture_kind *kind = baseline_cover ? CHANGE : GROUND; kind->name; kind++) {
         if (kind->shape == SHAPE_UNSEEN && !unseen)
             continue;
         set->kinds[set->count] = kind;
@@ -85,72 +78,68 @@ bool textures_init(textures *set, const grid *nodes, const panel *cells, const f
     return true;
 }
 
+/* Turns squares at the nodes into their RMS over the neighbourhood. */
+static bool local_rms(const grid *nodes, double across_m, double down_m, float *squares, error *err)
+{
+    if (!kernel_smooth(nodes, across_m, down_m, squares, err))
+        return false;
+    for (size_t i = 0; i < grid_nodes(nodes); i++)
+        squares[i] = sqrtf(squares[i] + 1e-12F);
+    return true;
+}
+
 static bool shape_wet(textures *set, const double *slowness_ns_m, error *err)
 {
     const double dry_ns_m = 5; /* oven-dry sand is a little slower */
     float *shape = set->shapes[SHAPE_WET];
     size_t count = grid_nodes(&set->nodes);
     double power = 0;
-    for (size_t i = 0; i < count; i++)
-        shape[i] = (float)pow(fmax(slowness_ns_m[i] - dry_ns_m, 0.5), 2 * T("WP", 1));
-    if (!kernel_smooth(&set->nodes, T("WX", 1), T("WZ", 0.25), shape, err))
-        return false;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        shape[i] = (float)pow(fmax(slowness_ns_m[i] - dry_ns_m, 0.5), 2);
         power += shape[i] / (double)count;
+    }
     for (size_t i = 0; i < count; i++)
-        shape[i] = (float)sqrt(shape[i] / power);
-    return true;
+        shape[i] /= (float)power;
+    return local_rms(&set->nodes, 1, 0.25, shape, err);
+}
+
+/* The mean square of the differences to both sides, along an axis of `length` nodes. */
+static double steepness(const double *here, size_t place, size_t length, size_t stride)
+{
+    const double *before = place > 0 ? here - stride : here + stride;
+    const double *after = place + 1 < length ? here + stride : here - stride;
+    return (pow(*here - *before, 2) + pow(*here - *after, 2)) / 2;
 }
 
 static bool shape_edge(textures *set, const double *slowness_ns_m, error *err)
 {
+    const grid *nodes = &set->nodes;
     float *shape = set->shapes[SHAPE_EDGE];
-    size_t count = grid_nodes(&set->nodes);
-    size_t nz = set->nodes.nz;
-    double power = 1e-12;
-    for (size_t i = 0; i < count; i++) {
-        const double *here = slowness_ns_m + i;
-        double down = pow(*here - here[i % nz > 0 ? -1 : 1], 2) + pow(*here - here[i % nz < nz - 1 ? 1 : -1], 2);
-        double across = pow(*here - *(i < nz ? here + nz : here - nz), 2) + pow(*here - *(i + nz < count ? here + nz : here - nz), 2);
-        shape[i] = (float)pow(down + T("EA", 1) * across, T("EP", 1));
-    }
-    if (!kernel_smooth(&set->nodes, T("EX", 1), T("EZ", 0.3), shape, err))
-        return false;
-    for (size_t i = 0; i < count; i++)
-        shape[i] = (float)(sqrt(shape[i] / 2 + power) / set->nodes.step_m);
-    return true;
+    size_t nz = nodes->nz;
+    for (size_t i = 0; i < grid_nodes(nodes); i++)
+        shape[i] = (float)((steepness(slowness_ns_m + i, i % nz, nz, 1) +
+                            steepness(slowness_ns_m + i, i / nz, nodes->nx, nz)) /
+                           pow(nodes->step_m, 2));
+    return local_rms(nodes, 1, 0.3, shape, err);
 }
 
-static bool shape_front(textures *set, const double *step_ns_m, const float *step_variance,
-                        const double *earlier_ns_m, error *err)
+static bool shape_front(textures *set, const double *step_ns_m, error *err)
 {
     float *shape = set->shapes[SHAPE_FRONT];
-    size_t count = grid_nodes(&set->nodes);
-    double persistence = T("FP", 0);
-    double fv = T("FV", 0);
-    for (size_t i = 0; i < count; i++) {
-        double step = fabs(step_ns_m[i]);
-        shape[i] =
-            (float)(step * (step + persistence * fabs(earlier_ns_m[i])) + fv * step_variance[i]);
-    }
-    if (!kernel_smooth(&set->nodes, T("FX", 1), T("FZ", 0.4), shape, err))
+    for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
+        shape[i] = (float)pow(step_ns_m[i], 2);
+    if (!local_rms(&set->nodes, T("FX", 1), T("FZ", 0.3), shape, err))
         return false;
-    for (size_t i = 0; i < count; i++)
-        shape[i] = sqrtf(shape[i] + 1e-12F);
+    for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
+        set->shapes[SHAPE_EDGE][i] *= shape[i];
     return true;
 }
 
 bool textures_follow(textures *set, const double *slowness_ns_m, const double *step_ns_m,
-                     const float *step_variance, const double *earlier_ns_m, error *err)
+                     error *err)
 {
-    if (earlier_ns_m) {
-        if (!shape_front(set, step_ns_m, step_variance, earlier_ns_m, err) || !shape_edge(set, slowness_ns_m, err))
-            return false;
-        for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
-            set->shapes[SHAPE_EDGE][i] *= set->shapes[SHAPE_FRONT][i] / 3;
-        return true;
-    }
-    return 0 ? 0 : shape_wet(set, slowness_ns_m, err) && shape_edge(set, slowness_ns_m, err);
+    return shape_edge(set, slowness_ns_m, err) &&
+           (set->of_change ? shape_front(set, step_ns_m, err) : shape_wet(set, slowness_ns_m, err));
 }
 
 symmetric textures_matrix(const textures *set, size_t k)

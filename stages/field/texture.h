@@ -7,25 +7,27 @@
 
 typedef enum {
     SHAPE_EVEN,
-    SHAPE_WET,    /* stronger in wetter ground, which is finer and varies more */
-    SHAPE_WALL,   /* beside the boreholes, where gas and water go in */
-    SHAPE_FRONT,  /* around the change that the picks show */
+    SHAPE_WET,  /* stronger in wetter ground, which is finer and varies more */
+    SHAPE_EDGE, /* the gradient of slowness, as no edge is quite where it seems; for a change, times
+                   SHAPE_FRONT */
+    SHAPE_WALL, /* beside the boreholes, where gas and water go in */
+    SHAPE_FRONT,  /* the size of the change that the picks show nearby */
     SHAPE_UNSEEN, /* where this survey lacks rays that the baseline had */
-    SHAPE_EDGE, /* where the ground varies steeply: the edges of lenses are never quite where they seem */
     SHAPES,
 } texture_shape;
 
 typedef struct {
-    const char *name;
+    const char *name; /* of its parameter, with the unit of `sd` */
     double across_m, down_m;
     texture_shape shape;
-    hyperprior sd; /* ns/m, or a factor for SHAPE_FRONT */
+    hyperprior sd; /* of the factor on the shape */
 } texture_kind;
 
 enum { MOST_TEXTURES = 10 };
 
 typedef struct {
     grid nodes;
+    bool of_change;
     size_t count;
     const texture_kind *kinds[MOST_TEXTURES];
     kernel kernels[MOST_TEXTURES];
@@ -36,10 +38,9 @@ typedef struct {
 bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
                    const float *baseline_cover, arena *heap, error *err);
 
-/* Fits the shapes to the latest estimates: of slowness, of its change in this epoch, and of its
- * change before that. `earlier_ns_m` is NULL at the baseline. */
+/* Fits the shapes to the latest estimates of slowness, and of its change in this epoch. */
 bool textures_follow(textures *set, const double *slowness_ns_m, const double *step_ns_m,
-                     const float *step_variance, const double *earlier_ns_m, error *err);
+                     error *err);
 
 /* The covariance of texture k at unit variance. It borrows `set`. */
 symmetric textures_matrix(const textures *set, size_t k);

@@ -5,7 +5,6 @@
 #include "field/fit.h"
 #include "field/members.h"
 
-#include "field/tune.h"
 #include <math.h>
 
 typedef struct {
@@ -35,7 +34,7 @@ static const setting_section field_settings = {
 /* Nodes at most a quarter metre apart that divide the cells, or as close as `most_nodes` allows. */
 static grid field_grid(const method_input *input, notes *warnings)
 {
-    const double fine_m = T("FINE", 0.25); /* about a quarter of the wavelength of borehole radar */
+    const double fine_m = 0.25; /* about a quarter of the wavelength of borehole radar */
     const field_options *options = input->options;
     const panel *cells = input->cells;
     double step_m = cells->cell_m / ceil(cells->cell_m / fine_m - 1e-6);
@@ -47,10 +46,10 @@ static grid field_grid(const method_input *input, notes *warnings)
                   "the nodes are %.2f m apart, so the cells' intervals leave out finer layers: "
                   "raise [field] most_nodes",
                   nodes.step_m);
-    if (T("HALF", 1)) {
-        nodes.top_m -= nodes.step_m / 2;
-        nodes.nz++;
-    }
+    /* Rows of nodes go through the cells' centres. On their edges, they could not hold a layer one
+     * cell thick. */
+    nodes.top_m -= nodes.step_m / 2;
+    nodes.nz++;
     return nodes;
 }
 
