@@ -70,12 +70,43 @@ static void add_lasting_modes(const delay_knots *layout, delay_modes *modes)
         }
 }
 
-bool delay_modes_for(const delay_knots *layout, double time_zero_sd_ns, bool baseline, arena *heap,
-                     delay_modes *modes)
+static float nearest_station_m(const survey *picks, size_t side, double depth_m)
+{
+    float best_m = INFINITY;
+    for (size_t i = 0; i < picks->count; i++) {
+        float end_m[4];
+        pair_ends(&picks->picks[i], end_m);
+        if (fabs(end_m[2 * side + 1] - depth_m) < fabs(best_m - depth_m))
+            best_m = end_m[2 * side + 1];
+    }
+    return best_m;
+}
+
+/* Each knot moves with the antenna's nearest station. */
+static void add_gather_modes(const delay_knots *layout, const survey *picks, size_t side,
+                             delay_modes *modes)
+{
+    float *pattern = NULL;
+    float last_m = 0;
+    for (size_t knot = 0; knot < layout->depths; knot++) {
+        float station_m =
+            nearest_station_m(picks, side, layout->top_m + (double)knot * layout->step_m);
+        if (!pattern || station_m != last_m) {
+            modes->gathers[modes->count] = (gather){.side = side, .depth_m = station_m};
+            pattern = add_mode(layout, modes->gather_sd_ns, modes);
+        }
+        pattern[ANGLE_KNOTS + side * layout->depths + knot] = 1;
+        last_m = station_m;
+    }
+}
+
+bool delay_modes_for(const delay_knots *layout, const survey *picks, double time_zero_sd_ns,
+                     bool baseline, arena *heap, delay_modes *modes)
 {
     size_t most = 2 * layout->knots;
     *modes = (delay_modes){.pattern = ARENA_NEW(heap, float, (most * layout->knots)),
-                           .sd_ns = ARENA_NEW(heap, double, most)};
+                           .sd_ns = ARENA_NEW(heap, double, most),
+                           .gathers = ARENA_NEW(heap, gather, most)};
     if (heap->failed)
         return false;
     float *time_zero = add_mode(layout, (baseline ? 1 : M_SQRT2) * time_zero_sd_ns, modes);
@@ -84,8 +115,9 @@ bool delay_modes_for(const delay_knots *layout, double time_zero_sd_ns, bool bas
     if (baseline)
         add_lasting_modes(layout, modes);
     modes->first_gather = modes->count;
-    for (size_t knot = ANGLE_KNOTS; knot < layout->knots; knot++)
-        add_mode(layout, baseline ? LASTING_GATHER_SD_NS : NEW_GATHER_SD_NS, modes)[knot] = 1;
+    modes->gather_sd_ns = baseline ? LASTING_GATHER_SD_NS : NEW_GATHER_SD_NS;
+    for (size_t side = 0; side < SIDES; side++)
+        add_gather_modes(layout, picks, side, modes);
     return true;
 }
 

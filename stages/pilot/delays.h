@@ -12,12 +12,21 @@ typedef struct {
     size_t knots;
 } delay_knots;
 
+/* The picks that share one position of one antenna. */
+typedef struct {
+    size_t side;
+    double depth_m;
+    bool faulty; /* the clock jumped here */
+} gather;
+
 /* Patterns of delay whose sizes are independent and normal. */
 typedef struct {
     size_t count;
     float *pattern; /* [mode][knot] */
     double *sd_ns;
-    size_t first_gather; /* from here on, each mode moves one knot of one hole */
+    size_t first_gather; /* from here on, each mode moves the picks of one antenna station */
+    gather *gathers;     /* [mode], for those */
+    double gather_sd_ns; /* the usual sd of those */
 } delay_modes;
 
 delay_knots delay_knots_for(const grid *nodes);
@@ -28,8 +37,8 @@ double delay_of(const delay_knots *layout, const float *delay_ns, const pick *ra
 
 /* After the baseline the modes describe the difference from it, in which lasting errors cancel.
  * False when memory ran out. */
-bool delay_modes_for(const delay_knots *layout, double time_zero_sd_ns, bool baseline, arena *heap,
-                     delay_modes *modes);
+bool delay_modes_for(const delay_knots *layout, const survey *picks, double time_zero_sd_ns,
+                     bool baseline, arena *heap, delay_modes *modes);
 
 /* Splits delay_ns[members][knot] into the curves of `errors`. False when memory ran out. */
 bool delays_publish(const delay_knots *layout, const float *delay_ns, size_t members, arena *heap,

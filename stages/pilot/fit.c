@@ -1,17 +1,16 @@
 #include "pilot/fit.h"
 
+#include "pilot/gathers.h"
+#include "pilot/widen.h"
+
 #include <cblas.h>
 #include <lapacke.h>
 #include <string.h>
 
-enum { STEPS = 8, MOST_SMOOTHING_PASSES = 200 };
+enum { STEPS = 8 };
 static const double DAMPING = 0.7; /* rays flicker between paths under full steps */
 static const double OUTLIER_SDS = 4.5;
 static const double DOUBT = 2; /* picks' worth of belief in a variance's last value */
-static const double STEP_GAIN = 2;
-static const double LEAST_STEP = 0.004; /* of the slowness */
-static const double SPREAD_M = 0.5;
-static const double PAST = 0.0;
 
 typedef struct {
     pilot_linear *model;
@@ -37,50 +36,6 @@ void pilot_start_normal(const pilot_linear *model, size_t pilot, double *mean, d
     *sd = (pilot_value(model, pilot, density_quantile(start, 1 - one_sd_below)) -
            pilot_value(model, pilot, density_quantile(start, one_sd_below))) /
           2;
-}
-
-/* The kernel 1-2-1, along one line of the grid. */
-static void smooth_line(float *values, int count, size_t stride)
-{
-    float before = values[0];
-    for (int i = 0; i < count; i++) {
-        float here = values[(size_t)i * stride];
-        float after = i + 1 < count ? values[(size_t)(i + 1) * stride] : here;
-        values[(size_t)i * stride] = (before + 2 * here + after) / 4;
-        before = here;
-    }
-}
-
-static void smooth(const grid *nodes, float *values)
-{
-    int passes = (int)fmin(ceil(2 * pow(SPREAD_M / nodes->step_m, 2)), MOST_SMOOTHING_PASSES);
-    for (int pass = 0; pass < passes; pass++) {
-        for (int iz = 0; iz < nodes->nz; iz++)
-            smooth_line(values + iz, nodes->nx, (size_t)nodes->nz);
-        for (int ix = 0; pass % 4 == 0 && ix < nodes->nx; ix++)
-            smooth_line(values + (size_t)ix * (size_t)nodes->nz, nodes->nz, 1);
-    }
-}
-
-/* The memory at each node: the last sd, widened by the step from `before` to `now` nearby. */
-static void widen_memory(pilot_linear *model, const float *now, const float *before)
-{
-    pilot_problem *task = model->task;
-    float *scale = model->scale_ns_m;
-    for (size_t node = 0; node < model->nodes; node++)
-        scale[node] = (now[node] - before[node]) * (now[node] - before[node]) +
-                      (float)(PAST * pow(task->past->change_ns_m[node], 2));
-    smooth(&task->nodes, scale);
-    for (size_t node = 0; node < model->nodes; node++)
-        scale[node] =
-            (float)sqrt(pow(task->past->change_sd_ns_m[node], 2) + STEP_GAIN * scale[node] +
-                        pow(LEAST_STEP * model->base_ns_m[node], 2));
-    for (size_t i = 0; task->options->memory == MEMORY_WIDENED && i < task->pilots; i++) {
-        int node = task->pilot_node[i];
-        double slowness = no_faster_than_air(model->trend_ns_m[node]);
-        double eps = eps_of(slowness);
-        pilot_remember(task, i, eps, 2 * eps * scale[node] / slowness, 0);
-    }
 }
 
 /* With the pilot values unknown too. */
@@ -167,13 +122,14 @@ static void refit_noise(fitter *work)
                             pow(model->task->input->errors->noise_floor_ns, 2));
 }
 
-static bool take_step(fitter *work, error *err)
+static bool take_step(fitter *work, int step, error *err)
 {
     pilot_linear *model = work->model;
     if (!solve_picks(work, err))
         return false;
     move_ground(work);
     refit_noise(work);
+    gathers_refit(model, work->inverse, work->pull, step);
     if (model->task->past)
         widen_memory(model, model->slowness_ns_m, model->trend_ns_m);
     else
@@ -195,14 +151,17 @@ bool pilot_fit(pilot_linear *model, error *err)
                    .pilot_sd = ARENA_NEW(&heap, double, task->pilots),
                    .pull = ARENA_NEW(&heap, double, count),
                    .field = ARENA_NEW(&heap, float, model->nodes)};
-    if (task->past)
+    if (task->past) {
         widen_memory(model, task->output->sirt_ns_m, task->past->sirt_ns_m);
+        gathers_free(model);
+    }
     bool ok = heap.failed ? FAIL_MEMORY(err) : linear_trace(model, err);
     for (int step = 0; ok && step < STEPS; step++)
         ok = progress_report(task->input->watcher, "bending rays", 0.01 + 0.29 * step / STEPS,
                              err) &&
-             take_step(&work, err);
+             take_step(&work, step, err);
     arena_free(&heap);
+    gathers_warn(model);
     for (size_t i = 0; i < count; i++)
         task->output->kept[model->seen[i].index] = !model->seen[i].outlier;
     return ok;

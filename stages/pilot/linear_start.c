@@ -130,8 +130,8 @@ static bool allocate(pilot_linear *model)
     pilot_problem *task = model->task;
     arena *heap = &task->heap;
     size_t count = model->count;
-    if (!delay_modes_for(&task->delays, task->input->errors->time_zero_sd_ns, !task->past, heap,
-                         &model->modes))
+    if (!delay_modes_for(&task->delays, task->input->picks, task->input->errors->time_zero_sd_ns,
+                         !task->past, heap, &model->modes))
         return false;
     model->picks = ARENA_NEW(heap, pick, count);
     model->seen = ARENA_NEW(heap, observation, count);

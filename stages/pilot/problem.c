@@ -3,6 +3,7 @@
 #include "core/random.h"
 #include "memory/function.h"
 #include "prior/mre.h"
+#include "sirt/reach.h"
 #include "sirt/sirt.h"
 #include "sirt/variogram.h"
 
@@ -12,6 +13,7 @@
 enum { USUAL_MOST_NODES = 5000, MOST_NODES = 40000 };
 static const double USUAL_NODE_M = 0.25; /* about a quarter of the wavelength of borehole radar */
 static const double MARGIN_M = 0.2;
+static const double REACH_M = 0.5;
 static const double LEAST_RANGE_M = 0.25;
 static const double LAYERED_ANISOTROPY = 6;
 static const double PAPER_LIMITS[2] = {3, 25};
@@ -177,10 +179,20 @@ static bool allocate(pilot_problem *task)
     output->sirt_ns_m = ARENA_NEW(&output->heap, float, grid_nodes(&task->nodes));
     output->predicted_ns = ARENA_NEW(&output->heap, float, picks);
     output->kept = ARENA_NEW(&output->heap, bool, picks);
+    task->reached = ARENA_NEW(&task->heap, bool, grid_nodes(&task->nodes));
     task->pilot_node = ARENA_NEW(&task->heap, int, parameters);
     task->prior = ARENA_NEW(&task->heap, density, parameters);
     task->start = ARENA_NEW(&task->heap, density, parameters);
     return !output->heap.failed && !task->heap.failed;
+}
+
+/* Where no ray goes SIRT only copies from nearby, and the last epoch's image is the better guess.
+ */
+static void keep_unreached(pilot_problem *task)
+{
+    for (size_t node = 0; task->past && node < grid_nodes(&task->nodes); node++)
+        if (!task->reached[node])
+            task->output->sirt_ns_m[node] = task->past->sirt_ns_m[node];
 }
 
 static bool pre_invert(pilot_problem *task, error *err)
@@ -190,6 +202,9 @@ static bool pre_invert(pilot_problem *task, error *err)
     if (!progress_report(task->input->watcher, "SIRT", 0, err) ||
         !sirt_invert(&task->nodes, picks, output->sirt_ns_m, output->kept, err))
         return false;
+    if (!rays_reach(&task->nodes, picks, output->kept, REACH_M, task->reached, err))
+        return false;
+    keep_unreached(task);
     /* An image cannot show a range beyond half its size, and that mean gives a level prior. */
     task->sirt_range_m =
         variogram_range_m(&task->nodes, output->sirt_ns_m, task->path.anisotropy,

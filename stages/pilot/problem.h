@@ -37,6 +37,7 @@ typedef struct {
     sgs_path path;
     double least_eps, most_eps, least_range_m, most_range_m, sirt_range_m;
 
+    bool *reached;            /* for each node, whether a straight ray passes near */
     density *prior;           /* for each parameter, from SIRT */
     density *start;           /* the prior times the memory function: what a sampler starts from */
     const pilot_record *past; /* NULL at the baseline */

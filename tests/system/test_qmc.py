@@ -83,6 +83,22 @@ def test_pairs_that_the_baseline_lacks_are_no_change():
     assert float(table("epochs")[1]["rms_ns"]) < 0.15
 
 
+def test_a_clock_that_runs_away_is_no_change():
+    surveys = [uniform_picks(depths_m=np.linspace(4, 8, 13), seed=seed) for seed in range(2)]
+    surveys[1][:, 4] -= 8 * (surveys[1][:, 1] - 7).clip(0) ** 2
+    invert(surveys)
+    assert ["drifts" in row["warnings"] for row in table("epochs")] == [False, True]
+    assert abs(column(table("cells"), "change_mean")).max() < 0.01
+
+
+def test_change_is_uncertain_where_no_ray_goes():
+    invert([uniform_picks(depths_m=np.linspace(4, 8, 13)), uniform_picks(8, seed=1)])
+    cells = table("cells", acquired_at="2025-03-02")
+    depth_m, sd = column(cells, "depth_m"), column(cells, "change_sd")
+    assert np.median(sd[depth_m < 6]) < 0.02
+    assert sd[depth_m > 7].min() > 0.03
+
+
 def test_published_form_owns_up_to_its_collapse():
     invert([uniform_picks(12), uniform_picks(6, seed=1)], **PUBLISHED)
     first = table("epochs")[0]
