@@ -12,8 +12,12 @@
 
 enum { TICK_MS = 250 };
 
-static void log_settings(const site_config *site)
+/* Alerts must go out even while the inbox is on a share that is away. */
+static void take_settings(const site_config *site)
 {
+    error err = {0};
+    if (!durable_make_folder(site->inbox, &err))
+        log_warning("%s", err.message);
     if (*site->warnings.text)
         log_warning("%s", site->warnings.text);
     log_info("site %s: watching %s, with the method %s", site->name, site->inbox,
@@ -32,13 +36,11 @@ static bool load_again(const site_config *old, site_config *site, error *err)
         return false;
     bool movable = same_text(site->state, old->state) && same_text(site->name, old->name) &&
                    !site->database_url == !old->database_url;
-    if (!movable)
-        error_set(err, ERROR_SETTINGS,
-                  "a new [site] name or state, or another kind of database, needs a restart");
-    if (movable && durable_make_folder(site->inbox, err))
+    if (movable)
         return true;
     site_free(site);
-    return false;
+    return FAIL(err, ERROR_SETTINGS,
+                  "a new [site] name or state, or another kind of database, needs a restart");
 }
 
 static void reload(site_config *site, crew *team)
@@ -57,7 +59,7 @@ static void reload(site_config *site, crew *team)
     if (site->database_url)
         team->address = site->database_url;
     log_info("the settings are reloaded");
-    log_settings(site);
+    take_settings(site);
 }
 
 static void tend_cluster(cluster *own)
@@ -70,7 +72,7 @@ static void tend_cluster(cluster *own)
 static bool supervise(site_config *site, cluster *own, crew *team, error *err)
 {
     struct pollfd signals = {.fd = signals_descriptor(), .events = POLLIN};
-    log_settings(site);
+    take_settings(site);
     while (!signals_stopping()) {
         if (signals_take_reload())
             reload(site, team);
@@ -98,7 +100,10 @@ static bool keep_starting(void *context, const char *step, double fraction)
 
 bool service_run(site_config *site, bool once, error *err)
 {
-    if (!signals_catch(err) || !durable_make_folder(site->inbox, err))
+    /* Made before the cluster, which takes a while, so that files can be dropped at once. */
+    error later;
+    durable_make_folder(site->inbox, &later);
+    if (!signals_catch(err))
         return false;
     const progress watcher = {keep_starting, NULL};
     cluster *own = site->database_url ? NULL : cluster_open(site->state, &watcher, err);

@@ -5,7 +5,7 @@ import time
 from contextlib import closing
 from dataclasses import dataclass
 
-from servers import Receiver
+from servers import Receiver, wait_until
 from sites import Site
 
 
@@ -40,15 +40,29 @@ def run_unbroken(site):
         return alerts_of(receiver), 0.2 + (time.monotonic() - began) / len(site.surveys)
 
 
+def await_instant(site, pace_seconds, chance):
+    """Any instant or, half of the time, one in the short span from an archive to its alerts."""
+    if chance.random() < 0.5:
+        time.sleep(chance.uniform(0, pace_seconds))
+        return
+    archives = site.folder / "state/archive"
+    before = set(archives.glob("*.h5"))
+    deadline = time.monotonic() + 2 * pace_seconds
+    while set(archives.glob("*.h5")) == before and time.monotonic() < deadline:
+        time.sleep(0.002)
+    time.sleep(chance.uniform(0, 0.1 * pace_seconds))
+
+
 def inflict(site, postgres, blows, pace_seconds, chance):
-    """A survey arrives only a few blows before the next, so the blows meet a daemon at work."""
+    """Surveys are spread over the blows, and the daemon is kept at most three behind."""
     daemon = site.start()
     arrived = 0
     for number, blow in enumerate(blows):
         while arrived * len(blows) <= number * len(site.surveys):
+            wait_until(lambda least=arrived - 2: site.count_epochs() >= least, "an epoch")
             site.drop(site.surveys[arrived])
             arrived += 1
-        time.sleep(chance.uniform(0, 1.2 * pace_seconds))
+        await_instant(site, pace_seconds, chance)
         assert daemon.process.poll() is None, daemon.log()
         if blow == "restart":
             postgres.stop(chance.choice(["fast", "immediate"]))
