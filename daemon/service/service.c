@@ -40,7 +40,7 @@ static bool load_again(const site_config *old, site_config *site, error *err)
         return true;
     site_free(site);
     return FAIL(err, ERROR_SETTINGS,
-                  "a new [site] name or state, or another kind of database, needs a restart");
+                "a new [site] name or state, or another kind of database, needs a restart");
 }
 
 static void reload(site_config *site, crew *team)
