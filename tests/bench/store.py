@@ -17,10 +17,14 @@ from support import uniform_picks, write_survey
 MB = 1e6
 REAL_EPOCHS = 8
 QUERIES = {
-    "zone": "SELECT * FROM vadose.zone_history WHERE zone = 'near' ORDER BY acquired_at",
-    "cell": "SELECT * FROM vadose.moisture_history "
+    "zone": "SELECT {} FROM vadose.zone_history WHERE zone = 'near' ORDER BY acquired_at",
+    "cell": "SELECT {} FROM vadose.moisture_history "
     "WHERE x_m = 1.125 AND depth_m = 9.125 ORDER BY acquired_at",
 }
+FIGURES = (
+    "acquired_at, theta_mean, theta_sd, theta_p05, theta_p50, theta_p95, "
+    "change_mean, change_sd, change_p05, change_p95"
+)
 TABLE_BYTES = """
     SELECT sum(pg_total_relation_size(oid)) FROM pg_class
     WHERE relnamespace = 'vadose_store'::regnamespace AND relkind = 'r'
@@ -79,7 +83,7 @@ def multiply_epochs(cursor, total):
 
 
 def query_ms(cursor, statement, rows):
-    """Until the client has every row, PDFs included; the median of nine."""
+    """Until the client has every row; the median of nine."""
     times = []
     for _ in range(9):
         began = time.perf_counter()
@@ -107,7 +111,8 @@ def measure_storage_and_queries(site, epochs):
         }
         multiply_epochs(cursor, epochs)
         for name, statement in QUERIES.items():
-            figures[f"{name}_history_ms"] = query_ms(cursor, statement, epochs)
+            figures[f"{name}_history_ms"] = query_ms(cursor, statement.format(FIGURES), epochs)
+            figures[f"{name}_with_pdfs_ms"] = query_ms(cursor, statement.format("*"), epochs)
     return figures
 
 
