@@ -115,23 +115,6 @@ static void normalise_shares(rung *rungs)
         rungs[k].share /= total;
 }
 
-bool likelihood_refresh(pilot_likelihood *likelihood, error *err)
-{
-    const pilot_linear *model = likelihood->model;
-    size_t rows = model->task->pilots + 1;
-    arena heap = {0};
-    double *white = ARENA_NEW(&heap, double, (rows * model->count));
-    bool ok = white || FAIL_MEMORY(err);
-    for (int k = 0; ok && k < RUNGS; k++)
-        ok = fit_proposal(model, &likelihood->rungs[k], white, err);
-    arena_free(&heap);
-    if (!ok)
-        return false;
-    normalise_shares(likelihood->rungs);
-    pool_run(model->task->input->threads, RUNGS * rows, likeliest_task, likelihood);
-    return true;
-}
-
 /* The picks fix the variogram at short lags, not its sill, so every rung keeps that as fitted. */
 static bool build_rung(pilot_linear *model, int index, rung *at, error *err)
 {
@@ -155,6 +138,26 @@ static bool build_rung(pilot_linear *model, int index, rung *at, error *err)
     return true;
 }
 
+bool likelihood_refresh(pilot_likelihood *likelihood, double done, error *err)
+{
+    pilot_linear *model = likelihood->model;
+    size_t rows = model->task->pilots + 1;
+    arena heap = {0};
+    double *white = ARENA_NEW(&heap, double, (rows * model->count));
+    bool ok = white || FAIL_MEMORY(err);
+    for (int k = 0; ok && k < RUNGS; k++)
+        ok = progress_report(model->task->input->watcher, "simulating", done + 0.1 * k / RUNGS,
+                             err) &&
+             build_rung(model, k, &likelihood->rungs[k], err) &&
+             fit_proposal(model, &likelihood->rungs[k], white, err);
+    arena_free(&heap);
+    if (!ok)
+        return false;
+    normalise_shares(likelihood->rungs);
+    pool_run(model->task->input->threads, RUNGS * rows, likeliest_task, likelihood);
+    return true;
+}
+
 static bool allocate(pilot_likelihood *likelihood)
 {
     const pilot_linear *model = likelihood->model;
@@ -164,7 +167,7 @@ static bool allocate(pilot_likelihood *likelihood)
     size_t workers = (size_t)pool_size(task->input->threads);
     double *lower = ARENA_NEW(heap, double, pilots);
     double *upper = ARENA_NEW(heap, double, pilots);
-    likelihood->solver_offset_ns = ARENA_NEW(heap, float, model->count);
+    likelihood->usual_bending_ns = ARENA_NEW(heap, float, model->count);
     likelihood->workspaces = ARENA_NEW(heap, pilot_workspace, workers);
     if (heap->failed)
         return false;
@@ -194,16 +197,7 @@ bool likelihood_start(pilot_linear *model, pilot_likelihood *likelihood, error *
     *likelihood = (pilot_likelihood){.model = model};
     if (!allocate(likelihood))
         return FAIL_MEMORY(err);
-    float *offset = likelihood->solver_offset_ns;
-    eikonal_solve(model->solvers[0], model->slowness_ns_m, offset);
-    for (size_t i = 0; i < model->count; i++)
-        offset[i] = (float)linear_along(model, i, model->slowness_ns_m) - offset[i];
-    for (int k = 0; k < RUNGS; k++)
-        if (!progress_report(model->task->input->watcher, "simulating", 0.3 + 0.15 * k / RUNGS,
-                             err) ||
-            !build_rung(model, k, &likelihood->rungs[k], err))
-            return false;
-    return likelihood_refresh(likelihood, err);
+    return likelihood_refresh(likelihood, 0.3, err);
 }
 
 static double log_start(const pilot_linear *model, const double *values)
@@ -219,12 +213,11 @@ static double log_start(const pilot_linear *model, const double *values)
     return sum;
 }
 
-double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *at, int worker)
+void likelihood_bending(const pilot_likelihood *likelihood, const rung *at, int worker)
 {
     const pilot_linear *model = likelihood->model;
     const pilot_workspace *space = &likelihood->workspaces[worker];
     size_t pilots = model->task->pilots;
-    int count = (int)model->count;
     memcpy(space->field, at->likeliest_ns_m + pilots * model->nodes, model->nodes * sizeof(float));
     for (size_t i = 0; i < pilots; i++)
         cblas_saxpy((int)model->nodes, (float)space->values[i],
@@ -232,11 +225,19 @@ double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *
     for (size_t node = 0; node < model->nodes; node++)
         space->field[node] = no_faster_than_air(space->field[node]);
     eikonal_solve(model->solvers[worker], space->field, space->time_ns);
-    for (size_t i = 0; i < model->count; i++) {
-        double bending_ns = space->time_ns[i] + likelihood->solver_offset_ns[i] -
-                            linear_along(model, i, space->field);
-        space->miss_ns[i] = model->data_ns[i] - bending_ns;
-    }
+    for (size_t i = 0; i < model->count; i++)
+        space->time_ns[i] -= (float)linear_along(model, i, space->field);
+}
+
+double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *at, int worker)
+{
+    const pilot_linear *model = likelihood->model;
+    const pilot_workspace *space = &likelihood->workspaces[worker];
+    size_t pilots = model->task->pilots;
+    int count = (int)model->count;
+    likelihood_bending(likelihood, at, worker);
+    for (size_t i = 0; i < model->count; i++)
+        space->miss_ns[i] = model->data_ns[i] - space->time_ns[i] + likelihood->usual_bending_ns[i];
     cblas_dgemv(CblasRowMajor, CblasTrans, (int)pilots, count, -1, at->response, count,
                 space->values, 1, 1, space->miss_ns, 1);
     linear_whiten(model->count, at->factor, space->miss_ns);

@@ -31,15 +31,20 @@ typedef struct {
 typedef struct {
     pilot_linear *model;
     rung rungs[RUNGS];
-    float *solver_offset_ns; /* makes the solver's quick times equal the linear ones at the fit */
+    float
+        *usual_bending_ns; /* for each pick: the mean over the proposal, which the data allow for */
     pilot_workspace *workspaces;
 } pilot_likelihood;
 
 /* Follows pilot_fit. Its arrays belong to the problem. */
 bool likelihood_start(pilot_linear *model, pilot_likelihood *likelihood, error *err);
 
-/* Renews the likeliest grounds and the proposals, after the model's data have changed. */
-bool likelihood_refresh(pilot_likelihood *likelihood, error *err);
+/* Renews the rungs after the model has changed. Progress is reported from `done` on. */
+bool likelihood_refresh(pilot_likelihood *likelihood, double done, error *err);
+
+/* Solves through the likeliest ground for the worker's `values`, and leaves in its `time_ns` how
+ * much later each pick comes than along the fitted rays. */
+void likelihood_bending(const pilot_likelihood *likelihood, const rung *at, int worker);
 
 /* The logarithm of start x likelihood for the worker's `values`, as a density of those. It takes
  * one forward solve. */

@@ -21,11 +21,17 @@ double linear_noise_ns2(const pilot_linear *model, size_t ray)
     return model->noise_ns2 * seen->shape + seen->extra_ns2 + (seen->outlier ? OUTLIER_NS2 : 0);
 }
 
+const float *linear_baseline(const pilot_linear *model, size_t member)
+{
+    const baseline_record *base = &model->task->past->baseline;
+    return base->slowness_ns_m + member % base->members * model->nodes;
+}
+
 static void scatter_member(void *context, size_t member, int worker)
 {
     (void)worker;
     const pilot_linear *model = context;
-    const float *ground = model->task->past->baseline.slowness_ns_m + member * model->nodes;
+    const float *ground = linear_baseline(model, member);
     const ray_paths *rays = &model->rays;
     for (size_t i = 0; i < model->count; i++) {
         float sum = model->fixed_scatter_ns[member * model->count + i];
@@ -118,6 +124,9 @@ void linear_add_errors(pilot_linear *model, double *covariance)
     add_gram(model, model->modes.count, model->block, 1, covariance);
     if (model->base_members > 0)
         add_gram(model, model->base_members, model->scatter_ns, 1 / (double)model->base_members,
+                 covariance);
+    if (model->curved_members > 0)
+        add_gram(model, model->curved_members, model->curved_ns, 1 / (double)model->curved_members,
                  covariance);
     for (size_t i = 0; i < count; i++)
         covariance[i * count + i] += linear_noise_ns2(model, i);

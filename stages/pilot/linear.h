@@ -46,6 +46,9 @@ typedef struct {
     float *fixed_scatter_ns; /* [member][pick]: the part that does not depend on `rays` */
     double *scatter_ns;      /* [member][pick]: what each baseline member adds to the data */
 
+    size_t curved_members;
+    const double *curved_ns; /* [member][pick]: the scatter that the fitted rays leave out */
+
     float *sensitivity; /* [node][pick], a workspace */
     double *block;      /* another */
 } pilot_linear;
@@ -61,13 +64,16 @@ bool linear_trace(pilot_linear *model, error *err);
 double linear_along(const pilot_linear *model, size_t ray, const float *values);
 double linear_noise_ns2(const pilot_linear *model, size_t ray);
 
+/* The baseline's member that is paired with a member of this epoch. */
+const float *linear_baseline(const pilot_linear *model, size_t member);
+
 /* Matrices are stored by rows, and of a symmetric one only the upper triangle.
  * scatter[pick][pick] becomes the covariance of the times between simulations through the same
  * pilot values, and response[pilot][pick] their derivative by the simulation's pilot values. */
 void linear_simulation(pilot_linear *model, const sgs_kriging *kriging, double *scatter,
                        double *response);
 
-/* Adds the covariance of the delay modes, the baseline and the noise. */
+/* Adds the covariance of the delay modes, the baseline, the curved rays and the noise. */
 void linear_add_errors(pilot_linear *model, double *covariance);
 
 /* Cholesky's factor in place, and the solves with it. */

@@ -4,11 +4,14 @@
 
 #include "pilot/likelihood.h"
 
-/* First arrivals go round slow spots, so a rough member is quicker than the smooth ground that the
- * rays were traced in. Measures that on draws of the proposal, and takes it out of the data. */
-bool members_allow_for_roughness(pilot_likelihood *likelihood, error *err);
+typedef struct {
+    size_t count;
+    double *scores;       /* [member][parameter], as likelihood_propose takes them */
+    float *slowness_ns_m; /* [member][node] */
+    float *range_m;
+    float *delay_ns; /* [member][knot] */
+} pilot_draws;
 
-/* From scores[member][parameter], as likelihood_propose takes them. Fills the output's ensemble,
- * range_m[member] and delay_ns[member][knot]. */
-bool members_simulate(const pilot_likelihood *likelihood, const double *scores, float *range_m,
-                      float *delay_ns, error *err);
+/* Fills all the arrays from the scores. `done` is the fraction to report as progress. */
+bool pilot_draw(const pilot_likelihood *likelihood, uint64_t seed, const pilot_draws *draws,
+                double done, error *err);

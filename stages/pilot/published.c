@@ -110,7 +110,7 @@ static bool weigh(sampler *work, error *err)
                         input->threads, input->watcher, 0.01,      0.97};
     if (!welford_weigh(&job, work->weight, &figures->forward_solves, err))
         return false;
-    figures->ess = weights_from_logs(work->weight, work->samples, 1, work->weight);
+    figures->ess = weights_from_logs(work->weight, work->samples, work->weight);
     figures->noise_ns = figures->time_zero_ns = NAN;
     return figures->ess > 0 || FAIL(err, ERROR_NUMERIC, "no sample has any weight");
 }

@@ -4,6 +4,7 @@
 #include "pilot/fit.h"
 #include "pilot/members.h"
 #include "pilot/report.h"
+#include "pilot/roughness.h"
 #include "sample/rounds.h"
 #include "sample/weights.h"
 
@@ -118,20 +119,21 @@ static bool sample(pilot_linear *model, size_t samples, int most_rounds, error *
 {
     pilot_problem *task = model->task;
     size_t members = (size_t)task->options->members;
-    double *scores = ARENA_NEW(&task->heap, double, (members * (task->pilots + 1)));
-    float *range_m = ARENA_NEW(&task->heap, float, members);
-    float *delay_ns = ARENA_NEW(&task->heap, float, (members * task->delays.knots));
+    if (!pilot_ensemble(task, err))
+        return false;
+    pilot_draws draws = {members, ARENA_NEW(&task->heap, double, (members * (task->pilots + 1))),
+                         task->output->ground.slowness_ns_m, ARENA_NEW(&task->heap, float, members),
+                         ARENA_NEW(&task->heap, float, (members * task->delays.knots))};
     if (task->heap.failed)
         return FAIL_MEMORY(err);
     pilot_likelihood likelihood;
-    pilot_findings found = {.delay_ns = delay_ns};
-    if (!likelihood_start(model, &likelihood, err) ||
-        !members_allow_for_roughness(&likelihood, err) ||
-        !weigh(&likelihood, samples, most_rounds, scores, err) ||
-        !members_simulate(&likelihood, scores, range_m, delay_ns, err) ||
-        !describe(model, range_m, &found, err))
+    pilot_findings found = {.delay_ns = draws.delay_ns};
+    if (!likelihood_start(model, &likelihood, err) || !roughness_allow(&likelihood, err) ||
+        !weigh(&likelihood, samples, most_rounds, draws.scores, err) ||
+        !pilot_draw(&likelihood, random_derive(task->seed, SEED_SIMULATION), &draws, 0.9, err) ||
+        !describe(model, draws.range_m, &found, err))
         return false;
-    describe_errors(model, delay_ns);
+    describe_errors(model, draws.delay_ns);
     return pilot_report(task, &found, err);
 }
 

@@ -1,37 +1,55 @@
 #include "sample/rounds.h"
 
 #include "core/random.h"
+#include "sample/quadratic.h"
 #include "sample/sobol.h"
 #include "sample/weights.h"
 
+#include <cblas.h>
 #include <gsl/gsl_cdf.h>
+#include <gsl/gsl_statistics_double.h>
+#include <lapacke.h>
 #include <math.h>
+#include <string.h>
 
-enum { BATCH = 128, BISECTIONS = 20 };
-static const double TEMPERED_SHARE = 0.3; /* of the samples stay effective for a refit */
+enum { BATCH = 128, MOST_FITTED = 2048 };
+static const double TRUSTED_SPREAD = 5;    /* the largest sd of log weights that is not tempered */
+static const double OUTLYING_SPREADS = 4;  /* below the median */
+static const double LEAST_PRECISION = 0.4; /* of a new proposal, relative to the last */
 
 typedef struct {
     const rounds_task *task;
     rounds_result *result;
-    double *mean, *sd;       /* of the proposal */
-    double *shift, *stretch; /* what a round asks for, in the proposal's sds */
+    double *mean, *root; /* a point is mean + root x scores */
     double *log_weight;
     sobol *sequence;
     size_t first; /* of the batch */
+
+    size_t fitted;            /* the first samples, to which the proposal is refitted */
+    double *scores;           /* [fitted sample, then worker][dimension] */
+    double *values;           /* their tempered log weights */
+    double *slope, *axes;     /* of the quadratic; `axes` holds its curvature at first */
+    double *bend, *next_root; /* its curvature along each axis */
 } sampler;
 
 static void weigh(void *context, size_t item, int worker)
 {
     const sampler *work = context;
     const rounds_task *task = work->task;
+    int size = task->dimensions;
     size_t sample = work->first + item;
-    double *point = work->result->point + sample * (size_t)task->dimensions;
-    sobol_point(work->sequence, (uint32_t)sample, point);
+    size_t row = sample < work->fitted ? sample : work->fitted + (size_t)worker;
+    double *scores = work->scores + row * (size_t)size;
+    double *point = work->result->point + sample * (size_t)size;
+    sobol_point(work->sequence, (uint32_t)sample, scores);
+    for (int k = 0; k < size; k++)
+        scores[k] = gsl_cdf_ugaussian_Pinv(scores[k]);
     double log_weight = 0;
-    for (int k = 0; k < task->dimensions; k++) {
-        double score = gsl_cdf_ugaussian_Pinv(point[k]);
-        point[k] = work->mean[k] + work->sd[k] * score;
-        log_weight += 0.5 * (score * score - point[k] * point[k]);
+    for (int k = 0; k < size; k++) {
+        point[k] = work->mean[k];
+        for (int j = 0; j < size; j++)
+            point[k] += work->root[k * size + j] * scores[j];
+        log_weight += 0.5 * (scores[k] * scores[k] - point[k] * point[k]);
     }
     work->log_weight[sample] = log_weight + task->log_ratio(task->context, point, worker);
 }
@@ -54,84 +72,84 @@ static bool draw_round(sampler *work, int round, error *err)
     return ok;
 }
 
-/* Leaves weights at the highest power that keeps enough of them effective. Returns their ESS. */
-static double temper(const sampler *work)
+/* A quadratic is trusted only so far from its points, and hopeless samples may not steer it. */
+static void temper(const sampler *work)
 {
-    size_t count = work->task->samples;
-    double low = 0;
-    double high = 1;
-    for (int i = 0; i < BISECTIONS; i++) {
-        double power = (low + high) / 2;
-        if (weights_from_logs(work->log_weight, count, power, work->result->weight) <
-            TEMPERED_SHARE * (double)count)
-            high = power;
-        else
-            low = power;
+    const double one_sd_above = 0.8413;
+    size_t count = work->fitted;
+    double *values = work->values;
+    for (size_t i = 0; i < count; i++)
+        values[i] = isfinite(work->log_weight[i]) ? work->log_weight[i] : -INFINITY;
+    double median = gsl_stats_select(values, 1, count, count / 2);
+    double spread =
+        gsl_stats_select(values, 1, count, (size_t)(one_sd_above * (double)count)) - median;
+    for (size_t i = 0; i < count; i++) {
+        double excess = fmax(work->log_weight[i] - median, -OUTLYING_SPREADS * spread);
+        values[i] = isfinite(median) ? fmin(TRUSTED_SPREAD / spread, 1) * excess : 0;
     }
-    return weights_from_logs(work->log_weight, count, low, work->result->weight);
 }
 
-/* James and Stein's factor, which drops a refit that is no larger than its own sampling noise. */
-static double believed_share(const double *estimates, int count, double noise_variance)
+static bool refit(sampler *work, error *err)
 {
-    double squares = 0;
-    for (int k = 0; k < count; k++)
-        squares += estimates[k] * estimates[k];
-    return fmax(1 - count * noise_variance / squares, 0);
+    int size = work->task->dimensions;
+    temper(work);
+    if (!quadratic_fit(work->scores, work->values, work->fitted, (size_t)size, work->slope,
+                       work->axes, err))
+        return false;
+    if (LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'L', size, work->axes, size, work->bend) != 0)
+        return FAIL(err, ERROR_NUMERIC, "the proposal cannot be refitted");
+    for (int k = 0; k < size; k++) {
+        double *axis = work->axes + (size_t)k * (size_t)size;
+        double precision = fmax(1 - 2 * work->bend[k], LEAST_PRECISION);
+        double shift = cblas_ddot(size, axis, 1, work->slope, 1) / precision;
+        cblas_dgemv(CblasRowMajor, CblasNoTrans, size, size, shift, work->root, size, axis, 1, 1,
+                    work->mean, 1);
+        cblas_dscal(size, 1 / sqrt(precision), axis, 1);
+    }
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, size, size, size, 1, work->root, size,
+                work->axes, size, 0, work->next_root, size);
+    memcpy(work->root, work->next_root, (size_t)size * (size_t)size * sizeof *work->root);
+    return true;
 }
 
-static void refit(sampler *work)
+static bool allocate(sampler *work, arena *heap)
 {
-    int dimensions = work->task->dimensions;
-    size_t count = work->task->samples;
-    double ess = temper(work);
-    for (int k = 0; k < dimensions; k++) {
-        double sum = 0;
-        double squares = 0;
-        for (size_t i = 0; i < count; i++) {
-            double value = work->result->point[i * (size_t)dimensions + (size_t)k];
-            double score = (value - work->mean[k]) / work->sd[k];
-            sum += work->result->weight[i] * score;
-            squares += work->result->weight[i] * score * score;
-        }
-        work->shift[k] = sum;
-        work->stretch[k] = 0.5 * log(fmax(squares - sum * sum, 1e-4));
-    }
-    /* Sobol points with equal weights have next to no noise in their moments. */
-    double noise = 1 / ess - 1 / (double)count;
-    double of_shift = believed_share(work->shift, dimensions, noise);
-    double of_stretch = believed_share(work->stretch, dimensions, noise / 2);
-    for (int k = 0; k < dimensions; k++) {
-        work->mean[k] += of_shift * work->shift[k] * work->sd[k];
-        work->sd[k] *= exp(of_stretch * work->stretch[k]);
-    }
+    const rounds_task *task = work->task;
+    size_t size = (size_t)task->dimensions;
+    *work->result =
+        (rounds_result){.point = ARENA_NEW(heap, double, (task->samples * size)),
+                        .weight = ARENA_NEW(heap, double, task->samples),
+                        .round_ess = ARENA_NEW(heap, double, (size_t)task->most_rounds)};
+    work->fitted = task->samples < MOST_FITTED ? task->samples : MOST_FITTED;
+    work->mean = ARENA_NEW(heap, double, size);
+    work->root = ARENA_NEW(heap, double, (size * size));
+    work->log_weight = ARENA_NEW(heap, double, task->samples);
+    work->scores =
+        ARENA_NEW(heap, double, (work->fitted + (size_t)pool_size(task->threads)) * size);
+    work->values = ARENA_NEW(heap, double, work->fitted);
+    work->slope = ARENA_NEW(heap, double, size);
+    work->axes = ARENA_NEW(heap, double, (size * size));
+    work->bend = ARENA_NEW(heap, double, size);
+    work->next_root = ARENA_NEW(heap, double, (size * size));
+    return !heap->failed;
 }
 
 bool rounds_sample(const rounds_task *task, arena *heap, rounds_result *result, error *err)
 {
-    size_t dimensions = (size_t)task->dimensions;
-    *result = (rounds_result){.point = ARENA_NEW(heap, double, (task->samples * dimensions)),
-                              .weight = ARENA_NEW(heap, double, task->samples),
-                              .round_ess = ARENA_NEW(heap, double, (size_t)task->most_rounds)};
-    sampler work = {.task = task,
-                    .result = result,
-                    .mean = ARENA_NEW(heap, double, dimensions),
-                    .sd = ARENA_NEW(heap, double, dimensions),
-                    .shift = ARENA_NEW(heap, double, dimensions),
-                    .stretch = ARENA_NEW(heap, double, dimensions),
-                    .log_weight = ARENA_NEW(heap, double, task->samples)};
-    if (heap->failed)
+    sampler work = {.task = task, .result = result};
+    if (!allocate(&work, heap))
         return FAIL_MEMORY(err);
-    for (size_t k = 0; k < dimensions; k++)
-        work.sd[k] = 1;
+    for (int k = 0; k < task->dimensions; k++)
+        work.root[k * task->dimensions + k] = 1;
     while (draw_round(&work, result->rounds, err)) {
-        result->ess = weights_from_logs(work.log_weight, task->samples, 1, result->weight);
+        result->ess = weights_from_logs(work.log_weight, task->samples, result->weight);
         result->round_ess[result->rounds++] = result->ess;
         if (result->ess == 0)
             return FAIL(err, ERROR_NUMERIC, "no sample has any weight");
         if (result->ess >= task->enough_ess || result->rounds == task->most_rounds)
             return true;
-        refit(&work);
+        if (!refit(&work, err))
+            break;
     }
     return false;
 }

@@ -1,6 +1,6 @@
 /* Importance sampling with Sobol points, in rounds. The first proposal is the standard normal, so
- * the caller chooses coordinates in which that is a fair guess. Each round refits the proposal's
- * means and sds to tempered weights, and draws new points. */
+ * the caller chooses coordinates in which that is a fair guess. Each round fits a quadratic to
+ * the tempered logarithms of the weights, multiplies the proposal by it, and draws new points. */
 #pragma once
 
 #include "core/arena.h"
@@ -14,7 +14,7 @@ typedef struct {
     /* The logarithm of the target density over the standard normal's, up to a constant. */
     double (*log_ratio)(void *context, const double *point, int worker);
     void *context;
-    size_t samples; /* in each round */
+    size_t samples; /* in each round; 16 or more */
     int most_rounds;
     double enough_ess; /* ends the rounds early */
     uint64_t seed;

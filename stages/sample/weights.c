@@ -5,7 +5,7 @@
 #include <gsl/gsl_randist.h>
 #include <math.h>
 
-double weights_from_logs(const double *log_weight, size_t count, double power, double *weight)
+double weights_from_logs(const double *log_weight, size_t count, double *weight)
 {
     double peak = -INFINITY;
     for (size_t i = 0; i < count; i++)
@@ -14,7 +14,7 @@ double weights_from_logs(const double *log_weight, size_t count, double power, d
         return 0;
     double total = 0;
     for (size_t i = 0; i < count; i++) {
-        weight[i] = isfinite(log_weight[i]) ? exp(power * (log_weight[i] - peak)) : 0;
+        weight[i] = isfinite(log_weight[i]) ? exp(log_weight[i] - peak) : 0;
         total += weight[i];
     }
     double squares = 0;

@@ -5,9 +5,9 @@
 
 #include <stdint.h>
 
-/* Weights that sum to 1, from `power` times their logarithms. Returns their effective sample size
+/* Weights that sum to 1, from their logarithms. Returns their effective sample size
  * (Kish), or 0 if none has any weight. NaN counts as no weight. */
-double weights_from_logs(const double *log_weight, size_t count, double power, double *weight);
+double weights_from_logs(const double *log_weight, size_t count, double *weight);
 
 /* Systematic resampling: chosen[draws] gets indices, in random order. */
 void weights_resample(const double *weight, size_t count, uint64_t seed, size_t draws,

@@ -27,7 +27,8 @@ def test_plain_points_are_scipys(dimensions, first):
 
 def test_scrambled_points_keep_their_strata():
     scrambled = points(300, 1024, seed=7)
-    assert (np.sort((scrambled * 1024).astype(int), axis=0).T == np.arange(1024)).all()
+    strata = np.sort((scrambled * 1024).astype(int), axis=0).T
+    assert (strata == np.arange(1024)).all()
     squares = (scrambled[:, :2] * 32).astype(int)
     assert len(np.unique(squares, axis=0)) == 1024
     assert 0 < scrambled.min() < scrambled.max() < 1

@@ -94,7 +94,7 @@ static void published_weights_give_the_closed_form(void **state)
     assert_in_range(calls, SAMPLES + 1, 1.5 * SAMPLES);
     for (size_t i = 0; i < SAMPLES; i++)
         values[i] = prior_draw(i);
-    weights_from_logs(log_weight, SAMPLES, 1, weight);
+    weights_from_logs(log_weight, SAMPLES, weight);
     assert_near(gsl_stats_wmean(weight, 1, values, 1, SAMPLES), 0.99 * problem.truth, 0.002);
     assert_near(gsl_stats_wsd(weight, 1, values, 1, SAMPLES), 0.1, 0.002);
 
@@ -113,8 +113,8 @@ static void resampling_follows_the_weights(void **state)
     (void)state;
     const double log_weight[] = {-INFINITY, 1000, 1000 + log(3), NAN};
     double weight[4];
-    assert_near(weights_from_logs(log_weight, 4, 1, weight), 1.6, 1e-9);
-    assert_near(weights_from_logs(log_weight, 1, 1, weight), 0, 0);
+    assert_near(weights_from_logs(log_weight, 4, weight), 1.6, 1e-9);
+    assert_near(weights_from_logs(log_weight, 1, weight), 0, 0);
     size_t chosen[400];
     size_t count[4] = {0};
     size_t early[4] = {0};
