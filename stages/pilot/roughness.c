@@ -21,7 +21,7 @@ static double linear_ns(const pilot_linear *model, size_t member, const float *s
                         size_t ray)
 {
     double sum = linear_along(model, ray, slowness_ns_m);
-    if (model->seen[ray].matched)
+    if (model->base_members > 0 && model->seen[ray].matched)
         sum += model->fixed_scatter_ns[member % model->base_members * model->count + ray];
     return sum;
 }
