@@ -53,7 +53,7 @@ bool bending_init(problem *task, error *err)
     set->spread = true;
     memcpy(set->old_offsets, task->history.probes, PROBES * nodes * sizeof(float));
     centre_rows(set->old_offsets, nodes);
-    return linearise(task, task->history.probes, PROBES, set->old_misses, err);
+    return task->exact || linearise(task, task->history.probes, PROBES, set->old_misses, err);
 }
 
 static const float *square_row(const void *source, size_t index)

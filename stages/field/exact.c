@@ -44,10 +44,10 @@ exact_point exact_point_new(const exact_law *exact, arena *heap)
                          ARENA_NEW(heap, float, exact->task->state.nodes)};
 }
 
-void exact_point_add(const exact_law *exact, float keep, exact_point to, exact_point from)
+void exact_point_add(const exact_law *exact,  exact_point to, exact_point from)
 {
-    cblas_saxpby((int)exact->task->data.count, 1, from.departure, 1, keep, to.departure, 1);
-    cblas_saxpby((int)exact->task->state.nodes, 1, from.residual, 1, keep, to.residual, 1);
+    cblas_saxpy((int)exact->task->data.count, 1, from.departure, 1, to.departure, 1);
+    cblas_saxpy((int)exact->task->state.nodes, 1, from.residual, 1, to.residual, 1);
 }
 
 bool exact_walker_init(exact_walker *walker, const exact_law *exact, arena *heap, error *err)

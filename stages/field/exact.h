@@ -37,8 +37,8 @@ bool exact_init(exact_law *exact, problem *task, const posterior *law, error *er
 /* Zeros. The heap tells of a failure. */
 exact_point exact_point_new(const exact_law *exact, arena *heap);
 
-/* to = keep x to + from */
-void exact_point_add(const exact_law *exact, float keep, exact_point to, exact_point from);
+
+void exact_point_add(const exact_law *exact,  exact_point to, exact_point from);
 
 /* The caller frees `solver`, after a failure too. */
 bool exact_walker_init(exact_walker *walker, const exact_law *exact, arena *heap, error *err);

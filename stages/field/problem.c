@@ -186,10 +186,9 @@ static bool allocate(problem *task, error *err)
     return (!task->heap.failed && !output->heap.failed) || FAIL_MEMORY(err);
 }
 
-bool problem_init(problem *task, const method_input *input, const grid *nodes,
-                  method_output *output, error *err)
+bool problem_init(problem *task, const method_input *input, const grid *nodes, bool exact, method_output *output, error *err)
 {
-    *task = (problem){.input = input, .output = output, .nodes = *nodes};
+    *task = (problem){.input = input, .output = output, .nodes = *nodes, .exact = exact};
     campaign *history = &task->history;
     if (!allocate(task, err) || !campaign_recall(history, input->memory, nodes, err) ||
         !stacks_build(&task->data, input->picks, input->cells, history->level, &task->heap, err) ||

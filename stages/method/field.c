@@ -1,5 +1,6 @@
 #include "method/field.h"
 
+#include "field/bending.h"
 #include "field/chains.h"
 #include "field/findings.h"
 #include "field/fit.h"
@@ -77,6 +78,8 @@ static bool draw_exact(problem *task, const posterior *law, double done, error *
     const field_options *options = task->input->options;
     size_t count = 0;
     const float *draws = chains_run(task, law, &options->exact, done, &count, err);
+    /* A Gaussian memory cannot follow the curves of the solver, so it allows for them. */
+    bending_add(task, 1);
     return publish(task, law, draws, count, err);
 }
 
@@ -86,7 +89,7 @@ static bool invert(const method_input *input, bool exact, method_output *output,
     grid nodes = field_grid(input, &output->warnings);
     problem task;
     posterior law;
-    bool done = problem_init(&task, input, &nodes, output, err) &&
+    bool done = problem_init(&task, input, &nodes, exact, output, err) &&
                 fit_problem(&task, 0.8 * share, err) &&
                 progress_report(input->watcher, "updating", 0.8 * share, err) &&
                 posterior_form(&task, &law, err) &&

@@ -14,14 +14,14 @@ typedef struct {
 } hmc_target;
 
 typedef struct {
-    float *point, *gradient;
+    float *point, *gradient, *momentum;
     double log_density;
 } hmc_place;
 
 typedef struct {
     hmc_target target;
-    hmc_place now, trial;
-    float *momentum;
+    hmc_place now;
+    hmc_place ends[2], offer; /* of the path being followed */
     random_stream stream;
     double step;
     long tunings, evaluations;
@@ -30,7 +30,8 @@ typedef struct {
 /* Starts from a draw of the standard normal that is not refused. False when memory runs out. */
 bool hmc_start(hmc_chain *chain, hmc_target target, random_stream stream, arena *heap);
 
-/* Follows one path of about `duration`, and returns whether its end was accepted. A duration of
- * pi / 2 gives independent draws of the standard normal. While `tuning`, the step adapts, and the
- * chain's points are not draws of the target. */
-bool hmc_move(hmc_chain *chain, double duration, bool tuning);
+/* Follows a path of about `duration`, doubling it forwards or backwards at random, and moves to one
+ * of its points by weight, with a bias to the latest half (Betancourt 2017, arXiv:1701.02434). A
+ * duration of 3 gives nearly independent draws of the standard normal. While `tuning`, the step
+ * adapts, and the chain's points are not draws of the target. */
+void hmc_move(hmc_chain *chain, double duration, bool tuning);

@@ -34,7 +34,7 @@ static mixing sample_last_entry(hmc_target target, float *values)
         hmc_chain chain;
         assert_true(hmc_start(&chain, target, random_start(5, k), &heap));
         for (int draw = -200; draw < DRAWS; draw++) {
-            hmc_move(&chain, M_PI_2, draw < 0);
+            hmc_move(&chain, 3, draw < 0);
             if (draw >= 0)
                 values[k * DRAWS + draw] = chain.now.point[target.size - 1];
         }
