@@ -9,14 +9,14 @@
 #include <math.h>
 #include <gsl/gsl_statistics.h>
 
-enum { WARM_UP = 20, MOST_DRAWS = 8192 };
+enum { WARM_UP = 40, MOST_DRAWS = 8192 };
 
 static const double MIXED_RHAT = 1.05;
 
 typedef struct {
     exact_walker walker;
     hmc_chain motion;
-    exact_point sum;
+    exact_point now, sum; long acc;
 } chain;
 
 typedef struct {
@@ -35,13 +35,14 @@ static bool start_chains(team *run, error *err)
     for (size_t k = 0; k < run->count; k++) {
         chain *one = &run->all[k];
         
+        one->now = exact_point_new(&run->exact, &task->heap);
         one->sum = exact_point_new(&run->exact, &task->heap);
         if (!exact_walker_init(&one->walker, &run->exact, &task->heap, err))
             return false;
-        hmc_target target = {task->state.nodes, exact_log_density, &one->walker};
+        hmc_target target = {task->state.nodes, exact_log_density, exact_gradient, &one->walker};
         if (!hmc_start(&one->motion, target, random_start(seed, k), &task->heap))
             return FAIL_MEMORY(err);
-        
+        exact_point_add(&run->exact, 0, one->now, one->walker.last);
     }
     return true;
 }
@@ -51,15 +52,12 @@ static void move_task(void *context, size_t k, int worker)
     (void)worker;
     const team *run = context;
     chain *one = &run->all[k];
-    hmc_chain *motion = &one->motion;
-    hmc_move(motion, T("DUR", 3), run->turn < 0);
+    if (hmc_move(&one->motion, run->turn < 0))
+        exact_point_add(&run->exact, 0, one->now, one->walker.last), one->acc++;
     if (run->turn < 0)
         return;
-    /* The walker was last at an end of the path. */
-    (void)exact_log_density(&one->walker, motion->now.point, motion->now.gradient);
-    motion->evaluations++;
-    exact_point_add(&run->exact, one->sum, one->walker.last);
-    exact_complete(&run->exact, one->walker.last, &motion->stream,
+    exact_point_add(&run->exact, 1, one->sum, one->now);
+    exact_complete(&run->exact, one->now, &one->motion.stream,
                    run->draws + ((size_t)run->turn * run->count + k) * run->exact.law->size);
 }
 
@@ -120,7 +118,7 @@ static bool measure_mixing(const team *run, mixing *worst, error *err)
             low += job.figures[item].ess < 2 * worst->ess;
         fprintf(stderr, "turn %ld evals %ld step %.3f acc %.2f rhat %.3f ess %.0f (%d within 2x)\n",
                 run->turn, run->all[0].motion.evaluations, run->all[0].motion.step,
-                gsl_stats_median(&job.figures[0].ess, 2, items), worst->rhat, worst->ess, low);
+                gsl_stats_median(&job.figures[0].ess, 2, items), worst->rhat, worst->ess, (int)(100 * run->all[0].acc / (run->turn + WARM_UP)));
     }
     arena_free(&heap);
     return done || FAIL_MEMORY(err);
@@ -190,12 +188,12 @@ float *chains_run(problem *task, const posterior *law, const chain_options *opti
                    exact_init(&run.exact, task, law, err) && start_chains(&run, err) &&
                    sample(&run, options, done, err);
     for (size_t k = 0; run.all && k < run.count; k++)
-        eikonal_free(run.all[k].walker.solver);
+        exact_walker_free(&run.all[k].walker);
     if (!sampled)
         return NULL;
     *count = (size_t)run.turn * run.count;
     for (size_t k = 1; k < run.count; k++)
-        exact_point_add(&run.exact, run.all[0].sum, run.all[k].sum);
+        exact_point_add(&run.exact, 1, run.all[0].sum, run.all[k].sum);
     exact_recentre(&run.exact, task, run.all[0].sum, *count);
     return run.draws;
 }

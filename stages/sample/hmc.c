@@ -4,136 +4,111 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_DOUBLINGS = 6, MOST_STARTS = 100 };
+enum { MOST_STEPS = 32, MOST_STARTS = 100 };
 
-/* The step is tuned on the error in energy of single steps. That of a whole path also gathers any
- * small jumps in the density, which no shorter step would cure. */
-static const double AIMED_ERROR = 0.4;
-
-static void evaluate(hmc_chain *chain, hmc_place *place)
+static void find_force(hmc_chain *chain, const hmc_place *place)
 {
-    place->log_density =
-        chain->target.log_density(chain->target.context, place->point, place->gradient);
+    chain->target.gradient(chain->target.context, place->point, place->force);
     chain->evaluations++;
+    for (size_t i = 0; i < chain->target.size; i++)
+        place->force[i] += place->point[i];
 }
 
-static hmc_place place_new(size_t size, arena *heap)
+static void find_density(hmc_chain *chain, hmc_place *place)
 {
-    return (hmc_place){ARENA_NEW(heap, float, size), ARENA_NEW(heap, float, size),
-                       ARENA_NEW(heap, float, size), 0};
-}
-
-static void place_copy(const hmc_chain *chain, hmc_place *to, const hmc_place *from)
-{
-    size_t bytes = chain->target.size * sizeof(float);
-    memcpy(to->point, from->point, bytes);
-    memcpy(to->gradient, from->gradient, bytes);
-    memcpy(to->momentum, from->momentum, bytes);
-    to->log_density = from->log_density;
+    place->log_density = chain->target.log_density(chain->target.context, place->point);
+    chain->evaluations++;
 }
 
 bool hmc_start(hmc_chain *chain, hmc_target target, random_stream stream, arena *heap)
 {
     size_t size = target.size;
-    *chain = (hmc_chain){.target = target,
-                         .now = place_new(size, heap),
-                         .ends = {place_new(size, heap), place_new(size, heap)},
-                         .offer = place_new(size, heap),
-                         .stream = stream,
-                         .step = 0.1};
+    *chain = (hmc_chain){
+        .target = target,
+        .now = {ARENA_NEW(heap, float, size), ARENA_NEW(heap, float, size), NAN},
+        .trial = {ARENA_NEW(heap, float, size), ARENA_NEW(heap, float, size), NAN},
+        .momentum = ARENA_NEW(heap, float, size),
+        .last_force = ARENA_NEW(heap, float, size),
+        .stream = stream,
+        .step = 0.1,
+    };
     if (heap->failed)
         return false;
-    do {
+    for (int try = 0; try < MOST_STARTS && !isfinite(chain->now.log_density); try++) {
         for (size_t i = 0; i < size; i++)
             chain->now.point[i] = (float)random_normal(&chain->stream);
-        evaluate(chain, &chain->now);
-    } while (!isfinite(chain->now.log_density) && chain->evaluations < MOST_STARTS);
+        find_force(chain, &chain->now);
+        find_density(chain, &chain->now);
+    }
     return true;
 }
 
-/* The log density of the point and its momentum together. */
-static double log_weight(const hmc_chain *chain, const hmc_place *place)
+static double kinetic_energy(const hmc_chain *chain)
 {
     double sum = 0;
     for (size_t i = 0; i < chain->target.size; i++)
-        sum += (double)place->momentum[i] * place->momentum[i];
-    return place->log_density - sum / 2;
+        sum += (double)chain->momentum[i] * chain->momentum[i];
+    return sum / 2;
 }
 
-/* The force that the standard normal does not account for. */
-static void kick(const hmc_chain *chain, const hmc_place *place, double time)
+/* One step of `trial`. Returns the squared rate at which the force changed. */
+static double leap(hmc_chain *chain, double step)
 {
-    for (size_t i = 0; i < chain->target.size; i++)
-        place->momentum[i] += (float)time * (place->gradient[i] + place->point[i]);
-}
-
-static void leap(hmc_chain *chain, hmc_place *place, double step)
-{
+    size_t size = chain->target.size;
+    const hmc_place *place = &chain->trial;
     double cosine = cos(step);
     double sine = sin(step);
-    kick(chain, place, step / 2);
-    for (size_t i = 0; i < chain->target.size; i++) {
-        double position = place->point[i];
-        place->point[i] = (float)(cosine * position + sine * place->momentum[i]);
-        place->momentum[i] = (float)(cosine * place->momentum[i] - sine * position);
+    for (size_t i = 0; i < size; i++) {
+        double momentum = chain->momentum[i] + step / 2 * place->force[i];
+        chain->momentum[i] = (float)(cosine * momentum - sine * place->point[i]);
+        place->point[i] = (float)(cosine * place->point[i] + sine * momentum);
     }
-    evaluate(chain, place);
-    kick(chain, place, step / 2);
+    memcpy(chain->last_force, place->force, size * sizeof(float));
+    find_force(chain, place);
+    double stiffness = 0;
+    for (size_t i = 0; i < size; i++) {
+        chain->momentum[i] += (float)step / 2 * place->force[i];
+        stiffness += pow((place->force[i] - chain->last_force[i]) / step, 2);
+    }
+    return stiffness;
 }
 
-typedef struct {
-    double start;  /* the log weight where the path began */
-    double errors; /* the sum over steps of the change in log weight, each 1 at most */
-    int steps;
-} path;
-
-/* Goes on from one end, and leaves in `offer` one of the new points, chosen by weight. Returns
- * their total weight, or 0 if one of them is refused. */
-static double extend(hmc_chain *chain, path *way, hmc_place *end, double step, int steps)
+/* The error in energy has a variance of about stiffness x step^4 / 16. The usual guide, the rate of
+ * acceptance, would shrink the step without end where the density has small jumps. */
+static void tune(hmc_chain *chain, double stiffness)
 {
-    const double hopeless = 200;
-    double total = 0;
-    double last = log_weight(chain, end) - way->start;
-    for (int k = 0; k < steps; k++) {
-        leap(chain, end, step);
-        double gain = log_weight(chain, end) - way->start;
-        if (!isfinite(end->log_density))
-            return 0;
-        way->errors += fmin(fabs(gain - last), 1);
-        way->steps++;
-        if (!(fabs(gain) < hopeless))
-            return 0;
-        total += exp(gain);
-        if (random_uniform(&chain->stream) * total < exp(gain))
-            place_copy(chain, &chain->offer, end);
-        last = gain;
-    }
-    return total;
+    const double longest = 0.6;
+    double best = isfinite(stiffness) ? fmin(T("AIM", 1) * pow(stiffness, -0.25), longest) : 0;
+    double rate = 1 / (1 + 0.5 * (double)chain->tunings++);
+    chain->step *= pow(fmax(best / chain->step, 0.5), rate);
 }
 
-void hmc_move(hmc_chain *chain, double duration, bool tuning)
+bool hmc_move(hmc_chain *chain, bool tuning)
 {
-    int doublings = (int)fmin(fmax(round(log2(duration / chain->step)), 1), MOST_DOUBLINGS);
-    /* A varying step keeps paths from coming back to where they began. */
-    double step = chain->step * (0.8 + 0.4 * random_uniform(&chain->stream));
-    for (size_t i = 0; i < chain->target.size; i++)
-        chain->now.momentum[i] = (float)random_normal(&chain->stream);
-    place_copy(chain, &chain->ends[0], &chain->now);
-    place_copy(chain, &chain->ends[1], &chain->now);
-    path way = {.start = log_weight(chain, &chain->now)};
-    double total = 1;
-    for (int k = 0; k < doublings; k++) {
-        int side = random_uniform(&chain->stream) < 0.5;
-        double added = extend(chain, &way, &chain->ends[side], side ? step : -step, 1 << k);
-        if (added == 0)
-            break;
-        if (random_uniform(&chain->stream) * total < added)
-            place_copy(chain, &chain->now, &chain->offer);
-        total += added;
+    /* A quarter turn gives independent draws of the standard normal. Short paths are mixed in, as
+     * they leave places from which long ones are refused. */
+    double duration = T("DUR", M_PI_2) * (0.1 + random_uniform(&chain->stream));
+    int steps = (int)fmin(ceil(duration / chain->step), MOST_STEPS);
+    size_t size = chain->target.size;
+    for (size_t i = 0; i < size; i++)
+        chain->momentum[i] = (float)random_normal(&chain->stream);
+    double start = chain->now.log_density - kinetic_energy(chain);
+    memcpy(chain->trial.point, chain->now.point, size * sizeof(float));
+    memcpy(chain->trial.force, chain->now.force, size * sizeof(float));
+    double stiffness = 0;
+    for (int k = 0; k < steps && isfinite(stiffness); k++)
+        stiffness += leap(chain, fmin(duration / steps, chain->step)) / steps;
+    if (tuning)
+        tune(chain, stiffness);
+    if (!isfinite(stiffness))
+        return false;
+    find_density(chain, &chain->trial);
+    double gain = chain->trial.log_density - kinetic_energy(chain) - start;
+    bool accepted = log(random_uniform(&chain->stream)) < gain;
+    if (accepted) {
+        hmc_place left = chain->now;
+        chain->now = chain->trial;
+        chain->trial = left;
     }
-    if (tuning && way.steps > 0) {
-        double rate = 1 / (1 + 0.2 * (double)++chain->tunings);
-        double excess = way.errors / way.steps - T("AIM", AIMED_ERROR);
-        chain->step = fmin(chain->step * exp(-rate * excess), duration / 4);
-    }
+    return accepted;
 }
