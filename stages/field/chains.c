@@ -39,7 +39,7 @@ static bool start_chains(team *run, error *err)
         one->sum = exact_point_new(&run->exact, &task->heap);
         if (!exact_walker_init(&one->walker, &run->exact, &task->heap, err))
             return false;
-        hmc_target target = {task->state.nodes, exact_log_density, exact_gradient, &one->walker};
+        hmc_target target = {task->state.nodes, exact_log_density,  &one->walker};
         if (!hmc_start(&one->motion, target, random_start(seed, k), &task->heap))
             return FAIL_MEMORY(err);
         exact_point_add(&run->exact, 0, one->now, one->walker.last);
@@ -114,6 +114,13 @@ static bool measure_mixing(const team *run, mixing *worst, error *err)
         *worst = mixing_worse(*worst, job.figures[item]);
     if (T("V", 0)) {
         int low = 0;
+        for (int z = 0; z < 10; z++) {
+            size_t len = run->turn; const grid *g = &run->task->nodes;
+            for (size_t d = 0; d < run->count * len; d++) { double v = 0;
+                for (int ix = 1 + z / 5 * 8; ix < 10 + z / 5 * 8; ix++) for (int iz = 4 + z % 5 * 11; iz < 15 + z % 5 * 11; iz++) v += run->draws[d * run->exact.law->size + ix * g->nz + iz];
+                job.values[d % run->count * len + d / run->count] = (float)v; }
+            mixing m; mixing_of(job.values, run->count, len, &m, err); fprintf(stderr, "%.0f ", m.ess);
+        }
         for (size_t item = 0; item < items; item++)
             low += job.figures[item].ess < 2 * worst->ess;
         fprintf(stderr, "turn %ld evals %ld step %.3f acc %.2f rhat %.3f ess %.0f (%d within 2x)\n",
@@ -155,7 +162,7 @@ static void report(const team *run, const chain_options *options, mixing worst, 
 static bool sample(team *run, const chain_options *options, double done, error *err)
 {
     long solves = 0;
-    long next_look = 2 * options->least_ess / options->chains + MIXING_LEAST_DRAWS;
+    long next_look = 8 * options->least_ess / options->chains + MIXING_LEAST_DRAWS;
     mixing worst = {0};
     bool mixed = false;
     for (bool spent = false; !mixed && !spent;) {
@@ -188,7 +195,7 @@ float *chains_run(problem *task, const posterior *law, const chain_options *opti
                    exact_init(&run.exact, task, law, err) && start_chains(&run, err) &&
                    sample(&run, options, done, err);
     for (size_t k = 0; run.all && k < run.count; k++)
-        exact_walker_free(&run.all[k].walker);
+        eikonal_free(run.all[k].walker.solver);
     if (!sampled)
         return NULL;
     *count = (size_t)run.turn * run.count;

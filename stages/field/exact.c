@@ -62,22 +62,14 @@ bool exact_walker_init(exact_walker *walker, const exact_law *exact, arena *heap
                              .pull = ARENA_NEW(heap, float, task->data.count)};
     if (heap->failed)
         return FAIL_MEMORY(err);
+    /* On a coarser mesh the rays are not quite the slopes of their times, and few paths are accepted. */
     eikonal_options physics = task->output->ground.physics;
-    physics.refine = (int)T("RG", 2);
-    walker->coarse = eikonal_new(&task->nodes, picks->picks, picks->count, physics, err);
-    physics.refine = (int)T("RD", 4);
-    if (walker->coarse)
-        walker->fine = eikonal_new(&task->nodes, picks->picks, picks->count, physics, err);
-    return walker->fine != NULL;
+    physics.refine = (int)T("RG", 4);
+    walker->solver = eikonal_new(&task->nodes, picks->picks, picks->count, physics, err);
+    return walker->solver != NULL;
 }
 
-void exact_walker_free(exact_walker *walker)
-{
-    eikonal_free(walker->coarse);
-    eikonal_free(walker->fine);
-}
-
-static bool trace(exact_walker *walker, eikonal *solver, const float *point, ray_paths *paths)
+static bool trace(exact_walker *walker, const float *point, ray_paths *paths)
 {
     const posterior *law = walker->exact->law;
     size_t nodes = walker->exact->task->state.nodes;
@@ -87,7 +79,7 @@ static bool trace(exact_walker *walker, eikonal *solver, const float *point, ray
                 (int)law->size, slowness_ns_m, 1);
     for (size_t i = 0; i < nodes; i++)
         slowness_ns_m[i] = physical_slowness(slowness_ns_m[i] + law->mean[i]);
-    return eikonal_trace(solver, slowness_ns_m, walker->time_ns, paths, &walker->err);
+    return eikonal_trace(walker->solver, slowness_ns_m, walker->time_ns, paths, &walker->err);
 }
 
 static void measure_departure(const exact_walker *walker)
@@ -138,34 +130,8 @@ static void carry_back(const exact_walker *walker, const ray_paths *paths, float
                 law->root, (int)law->size, gradient, 1);
 }
 
-static bool visit(exact_walker *walker, eikonal *solver, const float *point, ray_paths *paths)
-{
-    const exact_law *exact = walker->exact;
-    int nodes = (int)exact->task->state.nodes;
-    if (!trace(walker, solver, point, paths))
-        return false;
-    measure_departure(walker);
-    memcpy(walker->last.residual, point, nodes * sizeof *point);
-    cblas_sgemv(CblasRowMajor, CblasTrans, (int)exact->task->data.count, nodes, 1, exact->coupling, nodes, walker->last.departure, 1, 1,
-                walker->last.residual, 1);
-    return true;
-}
-
 /* With w the whitened departure and v the residual, it is -|v|^2 / 2 + w . (data - w / 2). */
-double exact_log_density(void *context, const float *point)
-{
-    exact_walker *walker = context;
-    const exact_law *exact = walker->exact;
-    exact_point at = walker->last;
-    if (!visit(walker, walker->fine, point, NULL))
-        return NAN;
-    double log_density = -cblas_dsdot((int)exact->task->state.nodes, at.residual, 1, at.residual, 1) / 2;
-    for (size_t row = 0; row < exact->task->data.count; row++)
-        log_density += at.departure[row] * (exact->data[row] - at.departure[row] / 2.0);
-    return log_density;
-}
-
-void exact_gradient(void *context, const float *point, float *gradient)
+double exact_log_density(void *context, const float *point, float *gradient)
 {
     exact_walker *walker = context;
     const exact_law *exact = walker->exact;
@@ -173,16 +139,21 @@ void exact_gradient(void *context, const float *point, float *gradient)
     int nodes = (int)exact->task->state.nodes;
     exact_point at = walker->last;
     ray_paths paths;
-    if (!visit(walker, walker->coarse, point, &paths)) {
-        gradient[0] = NAN;
-        return;
-    }
-    for (int row = 0; row < rows; row++)
+    if (!trace(walker, point, &paths))
+        return NAN;
+    measure_departure(walker);
+    memcpy(at.residual, point, nodes * sizeof *point);
+    cblas_sgemv(CblasRowMajor, CblasTrans, rows, nodes, 1, exact->coupling, nodes, at.departure, 1, 1, at.residual, 1);
+    double log_density = -cblas_dsdot(nodes, at.residual, 1, at.residual, 1) / 2;
+    for (int row = 0; row < rows; row++) {
+        log_density += at.departure[row] * (exact->data[row] - at.departure[row] / 2.0);
         walker->pull[row] = exact->data[row] - at.departure[row];
+    }
     cblas_sgemv(CblasRowMajor, CblasNoTrans, rows, nodes, -1, exact->coupling, nodes, at.residual, 1,
                 1, walker->pull, 1);
     carry_back(walker, &paths, gradient);
     cblas_saxpy(nodes, -1, at.residual, 1, gradient, 1);
+    return log_density;
 }
 
 void exact_complete(const exact_law *exact, exact_point at, random_stream *stream, float *draw)

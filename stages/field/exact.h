@@ -25,7 +25,7 @@ typedef struct {
 /* What one chain needs to evaluate the density. */
 typedef struct {
     const exact_law *exact;
-    eikonal *coarse, *fine; /* for the gradient, and for the density */
+    eikonal *solver;
     exact_point last; /* of the point last evaluated */
     float *slowness_ns_m, *time_ns, *pull;
     error err;
@@ -41,14 +41,13 @@ exact_point exact_point_new(const exact_law *exact, arena *heap);
 /* to = keep x to + from */
 void exact_point_add(const exact_law *exact, float keep,  exact_point to, exact_point from);
 
-/* The caller frees the walker, after a failure too. */
+/* The caller frees `solver`, after a failure too. */
 bool exact_walker_init(exact_walker *walker, const exact_law *exact, arena *heap, error *err);
 
-void exact_walker_free(exact_walker *walker);
+
 
 /* For hmc_target, with a walker as the context. A failure gives NaN, and sets the walker's error. */
-double exact_log_density(void *context, const float *point);
-void exact_gradient(void *context, const float *point, float *gradient);
+double exact_log_density(void *context, const float *point, float *gradient);
 
 /* Draws every entry of the posterior, given the slowness. */
 void exact_complete(const exact_law *exact, exact_point at, random_stream *stream, float *draw);

@@ -6,18 +6,12 @@
 
 enum { MOST_STEPS = 32, MOST_STARTS = 100 };
 
-static void find_force(hmc_chain *chain, const hmc_place *place)
+static void evaluate(hmc_chain *chain, hmc_place *place)
 {
-    chain->target.gradient(chain->target.context, place->point, place->force);
+    place->log_density = chain->target.log_density(chain->target.context, place->point, place->force);
     chain->evaluations++;
     for (size_t i = 0; i < chain->target.size; i++)
         place->force[i] += place->point[i];
-}
-
-static void find_density(hmc_chain *chain, hmc_place *place)
-{
-    place->log_density = chain->target.log_density(chain->target.context, place->point);
-    chain->evaluations++;
 }
 
 bool hmc_start(hmc_chain *chain, hmc_target target, random_stream stream, arena *heap)
@@ -37,8 +31,7 @@ bool hmc_start(hmc_chain *chain, hmc_target target, random_stream stream, arena 
     for (int try = 0; try < MOST_STARTS && !isfinite(chain->now.log_density); try++) {
         for (size_t i = 0; i < size; i++)
             chain->now.point[i] = (float)random_normal(&chain->stream);
-        find_force(chain, &chain->now);
-        find_density(chain, &chain->now);
+        evaluate(chain, &chain->now);
     }
     return true;
 }
@@ -55,7 +48,7 @@ static double kinetic_energy(const hmc_chain *chain)
 static double leap(hmc_chain *chain, double step)
 {
     size_t size = chain->target.size;
-    const hmc_place *place = &chain->trial;
+    hmc_place *place = &chain->trial;
     double cosine = cos(step);
     double sine = sin(step);
     for (size_t i = 0; i < size; i++) {
@@ -64,7 +57,7 @@ static double leap(hmc_chain *chain, double step)
         place->point[i] = (float)(cosine * place->point[i] + sine * momentum);
     }
     memcpy(chain->last_force, place->force, size * sizeof(float));
-    find_force(chain, place);
+    evaluate(chain, place);
     double stiffness = 0;
     for (size_t i = 0; i < size; i++) {
         chain->momentum[i] += (float)step / 2 * place->force[i];
@@ -102,7 +95,7 @@ bool hmc_move(hmc_chain *chain, bool tuning)
         tune(chain, stiffness);
     if (!isfinite(stiffness))
         return false;
-    find_density(chain, &chain->trial);
+    
     double gain = chain->trial.log_density - kinetic_energy(chain) - start;
     bool accepted = log(random_uniform(&chain->stream)) < gain;
     if (accepted) {

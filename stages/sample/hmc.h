@@ -7,10 +7,9 @@
 
 typedef struct {
     size_t size;
-    /* Known up to a constant. Where it is not finite, the point is refused. */
-    double (*log_density)(void *context, const float *point);
-    /* It may be a cheap likeness: its errors make the chain slower, but leave the target alone. */
-    void (*gradient)(void *context, const float *point, float *gradient);
+    /* Known up to a constant. Where it is not finite, the point is refused. A wrong gradient makes
+     * the chain slow, but leaves its target the same. */
+    double (*log_density)(void *context, const float *point, float *gradient);
     void *context;
 } hmc_target;
 

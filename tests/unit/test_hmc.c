@@ -10,30 +10,21 @@
 enum { CHAINS = 4, DRAWS = 5000, ALL = CHAINS * DRAWS };
 
 /* x is N(1, 0.5^2), and y is x^2 + N(0, 0.7^2). */
-static double banana(void *context, const float *point)
-{
-    (void)context;
-    return -(pow((point[0] - 1) / 0.5, 2) + pow((point[1] - point[0] * point[0]) / 0.7, 2)) / 2;
-}
-
-static void banana_gradient(void *context, const float *point, float *gradient)
+static double banana(void *context, const float *point, float *gradient)
 {
     const double *spoil = context;
+    double across = (point[0] - 1) / 0.25;
     double off = (point[1] - point[0] * point[0]) / 0.49;
-    gradient[0] = (float)((2 * point[0] * off - (point[0] - 1) / 0.25) * *spoil);
+    gradient[0] = (float)((2 * point[0] * off - across) * *spoil);
     gradient[1] = (float)(-off * *spoil);
+    return -(across * across * 0.25 + off * off * 0.49) / 2;
 }
 
-static double half_normal(void *context, const float *point)
-{
-    (void)context;
-    return point[0] > 0 ? -point[0] * point[0] / 2.0 : -INFINITY;
-}
-
-static void normal_gradient(void *context, const float *point, float *gradient)
+static double half_normal(void *context, const float *point, float *gradient)
 {
     (void)context;
     gradient[0] = -point[0];
+    return point[0] > 0 ? -point[0] * point[0] / 2.0 : -INFINITY;
 }
 
 static mixing sample_last_entry(hmc_target target, float *values)
@@ -62,7 +53,7 @@ static void recovers_a_curved_density_with_a_right_or_wrong_gradient(void **stat
     static float values[ALL];
     double spoils[] = {1, 0.8};
     for (int k = 0; k < 2; k++) {
-        mixing found = sample_last_entry((hmc_target){2, banana, banana_gradient, &spoils[k]}, values);
+        mixing found = sample_last_entry((hmc_target){2, banana,  &spoils[k]}, values);
         double sd = sqrt(4 * 0.25 + 2 * 0.25 * 0.25 + 0.49);
         assert_true(found.ess > 1000);
         assert_near(gsl_stats_float_mean(values, 1, ALL), 1.25, 4 * sd / sqrt(found.ess));
@@ -74,7 +65,7 @@ static void refuses_points_outside_the_support(void **state)
 {
     (void)state;
     static float values[ALL];
-    mixing found = sample_last_entry((hmc_target){1, half_normal, normal_gradient, NULL}, values);
+    mixing found = sample_last_entry((hmc_target){1, half_normal,  NULL}, values);
     assert_true(gsl_stats_float_min(values, 1, ALL) > 0);
     assert_near(gsl_stats_float_mean(values, 1, ALL), sqrt(2 / M_PI), 4 * 0.6 / sqrt(found.ess));
 }
