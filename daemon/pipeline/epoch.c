@@ -98,6 +98,8 @@ static bool invert(const epoch_input *input, epoch *result, error *err)
     stretch part = {input->watcher, 0, INVERSION_SHARE};
     const method_input task = {.picks = &result->picks,
                                .cells = &result->domain,
+                               .zones = result->zone_boxes,
+                               .zone_count = result->zone_count,
                                .memory = input->previous,
                                .seed = (uint64_t)site->seed,
                                .errors = &site->errors,

@@ -19,6 +19,10 @@ typedef struct {
     bool air; /* there is air above depth 0 */
 } panel;
 
+typedef struct {
+    double left_m, right_m, top_m, bottom_m;
+} box;
+
 /* The four nodes around a point, and their bilinear weights. */
 typedef struct {
     int node[4];

@@ -3,7 +3,9 @@
 
 /* The choice is made before ThreadSanitizer has started, and would crash it. */
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define WIDE __attribute__((target_clones("arch=x86-64-v3", "default"), optimize("O3", "fp-contract=fast")))
+#define WIDE                                                                                       \
+    __attribute__((target_clones("arch=x86-64-v3", "default"), optimize("O3", "fp-contract="       \
+                                                                              "fast")))
 #else
 #define WIDE
 #endif

@@ -53,6 +53,7 @@ bool bending_init(problem *task, error *err)
     set->spread = true;
     memcpy(set->old_offsets, task->history.probes, PROBES * nodes * sizeof(float));
     centre_rows(set->old_offsets, nodes);
+    /* An exact epoch follows curves that a Gaussian memory cannot hold, so nothing cancels. */
     return task->exact || linearise(task, task->history.probes, PROBES, set->old_misses, err);
 }
 

@@ -1,22 +1,21 @@
 #include "field/chains.h"
-#include "field/tune.h"
-#include <stdio.h>
 
 #include "field/exact.h"
-#include "sample/convergence.h"
+#include "field/watch.h"
 #include "sample/hmc.h"
 
+#include <cblas.h>
 #include <math.h>
-#include <gsl/gsl_statistics.h>
+#include <string.h>
 
-enum { WARM_UP = 40, MOST_DRAWS = 8192 };
+enum { WARM_UP = 30, MOST_DRAWS = 8192, MOST_AXES = 24, TURNS_PER_PATH = 2 };
 
 static const double MIXED_RHAT = 1.05;
 
 typedef struct {
     exact_walker walker;
     hmc_chain motion;
-    exact_point now, sum; long acc;
+    exact_point now, sum;
 } chain;
 
 typedef struct {
@@ -26,7 +25,37 @@ typedef struct {
     chain *all;
     long turn; /* negative while warming up; then the draws that each chain has made */
     float *draws;
+    watch watched;
+    float *axes; /* [axis][node]: orthonormal, and spanning the means over the watched areas */
+    size_t axis_count;
 } team;
+
+static bool find_axes(team *run, error *err)
+{
+    const posterior *law = run->exact.law;
+    const sparse *figures = &run->watched.figures;
+    int nodes = (int)run->task->state.nodes;
+    run->axes = ARENA_NEW(&run->task->heap, float, (size_t)MOST_AXES *nodes);
+    if (!run->axes)
+        return FAIL_MEMORY(err);
+    for (size_t row = 0; row < run->watched.areas && run->axis_count < MOST_AXES; row++) {
+        float *axis = run->axes + run->axis_count * nodes;
+        memset(axis, 0, nodes * sizeof *axis);
+        for (size_t k = figures->start[row]; k < figures->start[row + 1]; k++)
+            axis[figures->column[k]] = figures->value[k];
+        cblas_strmv(CblasRowMajor, CblasLower, CblasTrans, CblasNonUnit, nodes, law->root,
+                    (int)law->size, axis, 1);
+        float whole = cblas_snrm2(nodes, axis, 1);
+        for (const float *other = run->axes; other < axis; other += nodes)
+            cblas_saxpy(nodes, -cblas_sdot(nodes, other, 1, axis, 1), other, 1, axis, 1);
+        float left = cblas_snrm2(nodes, axis, 1);
+        if (left > 0.02F * whole) {
+            cblas_sscal(nodes, 1 / left, axis, 1);
+            run->axis_count++;
+        }
+    }
+    return true;
+}
 
 static bool start_chains(team *run, error *err)
 {
@@ -34,12 +63,12 @@ static bool start_chains(team *run, error *err)
     uint64_t seed = random_derive(task->input->seed, task->history.epoch);
     for (size_t k = 0; k < run->count; k++) {
         chain *one = &run->all[k];
-        
+
         one->now = exact_point_new(&run->exact, &task->heap);
         one->sum = exact_point_new(&run->exact, &task->heap);
         if (!exact_walker_init(&one->walker, &run->exact, &task->heap, err))
             return false;
-        hmc_target target = {task->state.nodes, exact_log_density,  &one->walker};
+        hmc_target target = {task->state.nodes, exact_log_density, &one->walker};
         if (!hmc_start(&one->motion, target, random_start(seed, k), &task->heap))
             return FAIL_MEMORY(err);
         exact_point_add(&run->exact, 0, one->now, one->walker.last);
@@ -52,83 +81,15 @@ static void move_task(void *context, size_t k, int worker)
     (void)worker;
     const team *run = context;
     chain *one = &run->all[k];
-    if (hmc_move(&one->motion, run->turn < 0))
-        exact_point_add(&run->exact, 0, one->now, one->walker.last), one->acc++;
+    for (int move = 0; move <= TURNS_PER_PATH; move++)
+        if (move == 0 ? hmc_move(&one->motion, run->turn < 0)
+                      : hmc_turn(&one->motion, run->axes, run->axis_count))
+            exact_point_add(&run->exact, 0, one->now, one->walker.last);
     if (run->turn < 0)
         return;
     exact_point_add(&run->exact, 1, one->sum, one->now);
     exact_complete(&run->exact, one->now, &one->motion.stream,
                    run->draws + ((size_t)run->turn * run->count + k) * run->exact.law->size);
-}
-
-/* The figures that are watched: the slowness of each cell, then the first term of each kind. */
-typedef struct {
-    const team *run;
-    float *values;   /* [worker][chain][draw] */
-    mixing *figures; /* for each */
-    error *errors;   /* for each worker */
-} watch;
-
-static grid_stencil watched(const problem *task, size_t item)
-{
-    const panel *cells = task->input->cells;
-    if (item >= panel_cells(cells))
-        return (grid_stencil){.node = {(int)task->state.first[item - panel_cells(cells)]},
-                              .weight = {1}};
-    size_t column = item / cells->rows;
-    size_t row = item % cells->rows;
-    return grid_locate(&task->nodes, cells->left_m + ((double)column + 0.5) * cells->cell_m,
-                       cells->top_m + ((double)row + 0.5) * cells->cell_m);
-}
-
-static void watch_task(void *context, size_t item, int worker)
-{
-    const watch *job = context;
-    const team *run = job->run;
-    size_t length = (size_t)run->turn;
-    float *values = job->values + (size_t)worker * run->count * length;
-    grid_stencil at = watched(run->task, item);
-    for (size_t draw = 0; draw < run->count * length; draw++) {
-        double value = 0;
-        for (int k = 0; k < 4; k++)
-            value += at.weight[k] * run->draws[draw * run->exact.law->size + at.node[k]];
-        values[draw % run->count * length + draw / run->count] = (float)value;
-    }
-    (void)mixing_of(values, run->count, length, &job->figures[item], &job->errors[worker]);
-}
-
-static bool measure_mixing(const team *run, mixing *worst, error *err)
-{
-    pool *threads = run->task->input->threads;
-    size_t items = panel_cells(run->task->input->cells) + TERM_PAIR;
-    arena heap = {0};
-    watch job = {run, ARENA_NEW(&heap, float, pool_size(threads) * run->count * run->turn),
-                 ARENA_NEW(&heap, mixing, items), ARENA_NEW(&heap, error, pool_size(threads))};
-    bool done = !heap.failed;
-    if (done)
-        pool_run(threads, items, watch_task, &job);
-    for (int worker = 0; done && worker < pool_size(threads); worker++)
-        done = job.errors[worker].kind == ERROR_NONE;
-    *worst = (mixing){0, INFINITY};
-    for (size_t item = 0; done && item < items; item++)
-        *worst = mixing_worse(*worst, job.figures[item]);
-    if (T("V", 0)) {
-        int low = 0;
-        for (int z = 0; z < 10; z++) {
-            size_t len = run->turn; const grid *g = &run->task->nodes;
-            for (size_t d = 0; d < run->count * len; d++) { double v = 0;
-                for (int ix = 1 + z / 5 * 8; ix < 10 + z / 5 * 8; ix++) for (int iz = 4 + z % 5 * 11; iz < 15 + z % 5 * 11; iz++) v += run->draws[d * run->exact.law->size + ix * g->nz + iz];
-                job.values[d % run->count * len + d / run->count] = (float)v; }
-            mixing m; mixing_of(job.values, run->count, len, &m, err); fprintf(stderr, "%.0f ", m.ess);
-        }
-        for (size_t item = 0; item < items; item++)
-            low += job.figures[item].ess < 2 * worst->ess;
-        fprintf(stderr, "turn %ld evals %ld step %.3f acc %.2f rhat %.3f ess %.0f (%d within 2x)\n",
-                run->turn, run->all[0].motion.evaluations, run->all[0].motion.step,
-                gsl_stats_median(&job.figures[0].ess, 2, items), worst->rhat, worst->ess, (int)(100 * run->all[0].acc / (run->turn + WARM_UP)));
-    }
-    arena_free(&heap);
-    return done || FAIL_MEMORY(err);
 }
 
 static bool take_turn(team *run, long *solves, error *err)
@@ -146,26 +107,28 @@ static bool take_turn(team *run, long *solves, error *err)
     return true;
 }
 
-static void report(const team *run, const chain_options *options, mixing worst, bool mixed)
+static void report(const team *run, watch_report found, mixing goal)
 {
     method_output *output = run->task->output;
-    output->figures.ess = worst.ess;
-    output->figures.rhat = worst.rhat;
-    output->figures.converged = mixed;
-    if (!mixed)
-        notes_add(&output->warnings,
-                  "the chains have not converged: R-hat is %.3f and ESS %.0f, where %.2f and %ld "
-                  "are needed; raise [field] most_solves",
-                  worst.rhat, worst.ess, MIXED_RHAT, options->least_ess);
+    output->figures.ess = found.all.ess;
+    output->figures.rhat = found.all.rhat;
+    output->figures.converged = found.unmixed == 0;
+    if (found.unmixed > 0)
+        notes_add(
+            &output->warnings,
+            "the chains have not converged: %zu of %zu cells, zones and parameters miss R-hat %.2f "
+            "or ESS %.0f (the worst zone has %.3f and %.0f): raise [field] most_solves",
+            found.unmixed, run->watched.figures.rows, goal.rhat, goal.ess, found.areas.rhat,
+            found.areas.ess);
 }
 
 static bool sample(team *run, const chain_options *options, double done, error *err)
 {
     long solves = 0;
-    long next_look = 8 * options->least_ess / options->chains + MIXING_LEAST_DRAWS;
-    mixing worst = {0};
-    bool mixed = false;
-    for (bool spent = false; !mixed && !spent;) {
+    long next_look = 2 * options->least_ess / options->chains + MIXING_LEAST_DRAWS;
+    const mixing goal = {MIXED_RHAT, (double)options->least_ess};
+    watch_report found = {.unmixed = 1};
+    for (bool spent = false; found.unmixed > 0 && !spent;) {
         double share = fmin((double)solves / (double)options->most_solves, 1);
         if (!progress_report(run->task->input->watcher, "sampling", done + (1 - done) * share,
                              err) ||
@@ -175,13 +138,14 @@ static bool sample(team *run, const chain_options *options, double done, error *
                 (run->turn + 1) * options->chains > MOST_DRAWS;
         if (!spent && run->turn < next_look)
             continue;
-        if (!measure_mixing(run, &worst, err))
+        if (!watch_measure(&run->watched, run->draws, (size_t)run->turn, run->count,
+                           run->exact.law->size, goal, run->task->input->threads, &found, err))
             return false;
-        mixed = worst.rhat < MIXED_RHAT && worst.ess >= (double)options->least_ess;
-        next_look += next_look / 4;
+
+        next_look += next_look / 2;
     }
     run->task->output->figures.forward_solves += solves;
-    report(run, options, worst, mixed);
+    report(run, found, goal);
     return true;
 }
 
@@ -192,10 +156,12 @@ float *chains_run(problem *task, const posterior *law, const chain_options *opti
     run.all = ARENA_NEW(&task->heap, chain, run.count);
     run.draws = ARENA_NEW(&task->heap, float, MOST_DRAWS * law->size);
     bool sampled = (!task->heap.failed || FAIL_MEMORY(err)) &&
-                   exact_init(&run.exact, task, law, err) && start_chains(&run, err) &&
+                   exact_init(&run.exact, task, law, err) && watch_init(&run.watched, task, err) &&
+                   find_axes(&run, err) && start_chains(&run, err) &&
                    sample(&run, options, done, err);
     for (size_t k = 0; run.all && k < run.count; k++)
         eikonal_free(run.all[k].walker.solver);
+    sparse_free(&run.watched.figures);
     if (!sampled)
         return NULL;
     *count = (size_t)run.turn * run.count;

@@ -2,7 +2,7 @@
 
 #include <cblas.h>
 #include <math.h>
-#include "field/tune.h"
+
 #include <string.h>
 
 static void set_line(exact_law *exact)
@@ -45,7 +45,7 @@ exact_point exact_point_new(const exact_law *exact, arena *heap)
                          ARENA_NEW(heap, float, exact->task->state.nodes)};
 }
 
-void exact_point_add(const exact_law *exact, float keep,  exact_point to, exact_point from)
+void exact_point_add(const exact_law *exact, float keep, exact_point to, exact_point from)
 {
     cblas_saxpby((int)exact->task->data.count, 1, from.departure, 1, keep, to.departure, 1);
     cblas_saxpby((int)exact->task->state.nodes, 1, from.residual, 1, keep, to.residual, 1);
@@ -62,9 +62,10 @@ bool exact_walker_init(exact_walker *walker, const exact_law *exact, arena *heap
                              .pull = ARENA_NEW(heap, float, task->data.count)};
     if (heap->failed)
         return FAIL_MEMORY(err);
-    /* On a coarser mesh the rays are not quite the slopes of their times, and few paths are accepted. */
+    /* On a coarser mesh the rays are not quite the slopes of their times, and few paths are
+     * accepted. */
     eikonal_options physics = task->output->ground.physics;
-    physics.refine = (int)T("RG", 4);
+    physics.refine = 4;
     walker->solver = eikonal_new(&task->nodes, picks->picks, picks->count, physics, err);
     return walker->solver != NULL;
 }
@@ -143,14 +144,15 @@ double exact_log_density(void *context, const float *point, float *gradient)
         return NAN;
     measure_departure(walker);
     memcpy(at.residual, point, nodes * sizeof *point);
-    cblas_sgemv(CblasRowMajor, CblasTrans, rows, nodes, 1, exact->coupling, nodes, at.departure, 1, 1, at.residual, 1);
+    cblas_sgemv(CblasRowMajor, CblasTrans, rows, nodes, 1, exact->coupling, nodes, at.departure, 1,
+                1, at.residual, 1);
     double log_density = -cblas_dsdot(nodes, at.residual, 1, at.residual, 1) / 2;
     for (int row = 0; row < rows; row++) {
         log_density += at.departure[row] * (exact->data[row] - at.departure[row] / 2.0);
         walker->pull[row] = exact->data[row] - at.departure[row];
     }
-    cblas_sgemv(CblasRowMajor, CblasNoTrans, rows, nodes, -1, exact->coupling, nodes, at.residual, 1,
-                1, walker->pull, 1);
+    cblas_sgemv(CblasRowMajor, CblasNoTrans, rows, nodes, -1, exact->coupling, nodes, at.residual,
+                1, 1, walker->pull, 1);
     carry_back(walker, &paths, gradient);
     cblas_saxpy(nodes, -1, at.residual, 1, gradient, 1);
     return log_density;

@@ -37,16 +37,14 @@ bool exact_init(exact_law *exact, problem *task, const posterior *law, error *er
 /* Zeros. The heap tells of a failure. */
 exact_point exact_point_new(const exact_law *exact, arena *heap);
 
-
 /* to = keep x to + from */
-void exact_point_add(const exact_law *exact, float keep,  exact_point to, exact_point from);
+void exact_point_add(const exact_law *exact, float keep, exact_point to, exact_point from);
 
 /* The caller frees `solver`, after a failure too. */
 bool exact_walker_init(exact_walker *walker, const exact_law *exact, arena *heap, error *err);
 
-
-
-/* For hmc_target, with a walker as the context. A failure gives NaN, and sets the walker's error. */
+/* For hmc_target, with a walker as the context. A failure gives NaN, and sets the walker's error.
+ */
 double exact_log_density(void *context, const float *point, float *gradient);
 
 /* Draws every entry of the posterior, given the slowness. */

@@ -71,7 +71,7 @@ static bool add_sds(const problem *task, const posterior *law, error *err)
         if (task->terms[kind] &&
             !add_sd(task, law, task->terms[kind], term_families[kind].name, "_sd_ns", err))
             return false;
-    return (task->exact || add_sd(task, law, task->bending.part, "bending", "_factor", err)) &&
+    return add_sd(task, law, task->bending.part, "bending", "_factor", err) &&
            add_sd(task, law, task->noise, "unstated_noise", "_sd_ns", err);
 }
 

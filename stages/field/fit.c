@@ -1,6 +1,4 @@
 #include "field/fit.h"
-#include "field/tune.h"
-#include <stdio.h>
 
 #include "field/bending.h"
 #include "field/clock.h"
@@ -145,12 +143,6 @@ bool fit_problem(problem *task, double share, error *err)
             return false;
         /* Whole steps would swing between two sets of rays. */
         shift = take_step(&work, round < FIRST_SCATTER ? 1 : round < LEAST_ROUNDS ? 0.7 : 0.4);
-        if (T("V", 0)) { // TUNE
-            fprintf(stderr, "r%d shift %.3f ev %.1f:", round, shift, task->model.log_density);
-            for (size_t k = 0; k < task->model.count; k++)
-                fprintf(stderr, " %.3f", sqrt(task->model.parts[k].variance));
-            fprintf(stderr, "\n");
-        } // END
     }
     task->history.probes = task->bending.grounds;
     if (!belief_has_change(&task->state))

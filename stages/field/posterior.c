@@ -6,7 +6,7 @@
 
 #include <cblas.h>
 #include <math.h>
-#include "field/tune.h"
+
 #include <string.h>
 
 size_t posterior_source(const posterior *law, const belief *state, size_t index)
@@ -173,11 +173,8 @@ bool posterior_form(problem *task, posterior *result, error *err)
     double doubt[EVIDENCE_MOST_PARTS * EVIDENCE_MOST_PARTS];
     float *moves = ARENA_NEW(&task->heap, float, model->count * state->size);
     /* The seed is fixed, so that the user's seed moves the draws and not the posterior. */
-    if (!allocate(task, result, err) || !evidence_average(model, 1, doubt, threads, err))
-        return false;
-    if (task->exact && !T("OM", 0))
-        task->bending.part->variance = 0;
-    if (!evidence_solve(model, err))
+    if (!allocate(task, result, err) || !evidence_average(model, 1, doubt, threads, err) ||
+        !evidence_solve(model, err))
         return false;
     complete_prior(task);
     float *cross = result->whitened_gain;

@@ -1,5 +1,4 @@
 #include "field/problem.h"
-#include "field/tune.h"
 
 #include "sirt/sirt.h"
 
@@ -159,8 +158,7 @@ static bool add_parts(problem *task, error *err)
 static bool start_solvers(problem *task, error *err)
 {
     const survey *picks = task->input->picks;
-    task->output->ground.physics =
-        (eikonal_options){.refine = (int)T("REFINE", 2), .air = task->history.air};
+    task->output->ground.physics = (eikonal_options){.refine = 2, .air = task->history.air};
     for (int worker = 0; worker < pool_size(task->input->threads); worker++) {
         task->solvers[worker] = eikonal_new(&task->nodes, picks->picks, picks->count,
                                             task->output->ground.physics, err);
@@ -186,7 +184,8 @@ static bool allocate(problem *task, error *err)
     return (!task->heap.failed && !output->heap.failed) || FAIL_MEMORY(err);
 }
 
-bool problem_init(problem *task, const method_input *input, const grid *nodes, bool exact, method_output *output, error *err)
+bool problem_init(problem *task, const method_input *input, const grid *nodes, bool exact,
+                  method_output *output, error *err)
 {
     *task = (problem){.input = input, .output = output, .nodes = *nodes, .exact = exact};
     campaign *history = &task->history;

@@ -25,7 +25,7 @@ typedef struct {
     const method_input *input;
     method_output *output; /* its `kept` is the present choice of picks */
     grid nodes;
-    bool exact; /* the solver itself will replace the line, so its scatter is no error */
+    bool exact; /* the solver itself will take the place of the line */
     campaign history;
     stacks data;
     belief state; /* the prior, until posterior_form; it lacks the parts that are being fitted */
@@ -48,7 +48,8 @@ typedef struct {
 
 /* Starts from SIRT at the baseline, and from the memory later. The caller frees `task`, after a
  * failure too. */
-bool problem_init(problem *task, const method_input *input, const grid *nodes, bool exact, method_output *output, error *err);
+bool problem_init(problem *task, const method_input *input, const grid *nodes, bool exact,
+                  method_output *output, error *err);
 void problem_free(problem *task);
 
 /* The variance of one pick's noise: stated, fitted and the floor. */

@@ -1,5 +1,4 @@
 #include "field/texture.h"
-#include "field/tune.h"
 
 #include "core/wide.h"
 
@@ -128,7 +127,7 @@ static bool shape_front(textures *set, const double *step_ns_m, error *err)
     float *shape = set->shapes[SHAPE_FRONT];
     for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
         shape[i] = (float)pow(step_ns_m[i], 2);
-    if (!local_rms(&set->nodes, T("FX", 1), T("FZ", 0.3), shape, err))
+    if (!local_rms(&set->nodes, 1, 0.3, shape, err))
         return false;
     for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
         set->shapes[SHAPE_EDGE][i] *= shape[i];

@@ -1,6 +1,5 @@
 #include "method/field.h"
 
-#include "field/bending.h"
 #include "field/chains.h"
 #include "field/findings.h"
 #include "field/fit.h"
@@ -26,7 +25,7 @@ static const setting_section field_settings = {
          "Chains of field-mcmc", .least = 2, .most = 64},
         {"least_ess", SETTING_INTEGER, offsetof(field_options, exact.least_ess), "400",
          "Effective sample size at which field-mcmc has converged", .least = 50, .most = 4000},
-        {"most_solves", SETTING_INTEGER, offsetof(field_options, exact.most_solves), "80000",
+        {"most_solves", SETTING_INTEGER, offsetof(field_options, exact.most_solves), "32000",
          "Forward solves after which field-mcmc stops, converged or not", .least = 1, .most = 1e8},
         {0},
     },
@@ -78,8 +77,6 @@ static bool draw_exact(problem *task, const posterior *law, double done, error *
     const field_options *options = task->input->options;
     size_t count = 0;
     const float *draws = chains_run(task, law, &options->exact, done, &count, err);
-    /* A Gaussian memory cannot follow the curves of the solver, so it allows for them. */
-    bending_add(task, 1);
     return publish(task, law, draws, count, err);
 }
 

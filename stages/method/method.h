@@ -21,6 +21,8 @@ extern const setting_section error_settings;
 typedef struct {
     const survey *picks; /* normalised, and within the panel or near it */
     const panel *cells;
+    const box *zones; /* what users will average over, for a sampler to see that it mixes */
+    size_t zone_count;
     const bundle *memory; /* NULL for the baseline */
     uint64_t seed;        /* the same in every epoch of a campaign */
     const error_options *errors;

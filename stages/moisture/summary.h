@@ -8,10 +8,6 @@
 #include <math.h>
 
 typedef struct {
-    double left_m, right_m, top_m, bottom_m;
-} box;
-
-typedef struct {
     distribution eps, theta, change;
 } moisture;
 

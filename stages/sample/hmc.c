@@ -1,6 +1,6 @@
 #include "sample/hmc.h"
-#include "field/tune.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <string.h>
 
@@ -8,7 +8,8 @@ enum { MOST_STEPS = 32, MOST_STARTS = 100 };
 
 static void evaluate(hmc_chain *chain, hmc_place *place)
 {
-    place->log_density = chain->target.log_density(chain->target.context, place->point, place->force);
+    place->log_density =
+        chain->target.log_density(chain->target.context, place->point, place->force);
     chain->evaluations++;
     for (size_t i = 0; i < chain->target.size; i++)
         place->force[i] += place->point[i];
@@ -71,16 +72,27 @@ static double leap(hmc_chain *chain, double step)
 static void tune(hmc_chain *chain, double stiffness)
 {
     const double longest = 0.6;
-    double best = isfinite(stiffness) ? fmin(T("AIM", 1) * pow(stiffness, -0.25), longest) : 0;
+    double best = isfinite(stiffness) ? fmin(1.3 * pow(stiffness, -0.25), longest) : 0;
     double rate = 1 / (1 + 0.5 * (double)chain->tunings++);
     chain->step *= pow(fmax(best / chain->step, 0.5), rate);
+}
+
+static bool decide(hmc_chain *chain, double gain)
+{
+    bool accepted = log(random_uniform(&chain->stream)) < gain;
+    if (accepted) {
+        hmc_place left = chain->now;
+        chain->now = chain->trial;
+        chain->trial = left;
+    }
+    return accepted;
 }
 
 bool hmc_move(hmc_chain *chain, bool tuning)
 {
     /* A quarter turn gives independent draws of the standard normal. Short paths are mixed in, as
      * they leave places from which long ones are refused. */
-    double duration = T("DUR", M_PI_2) * (0.1 + random_uniform(&chain->stream));
+    double duration = 1.8 * (0.1 + random_uniform(&chain->stream));
     int steps = (int)fmin(ceil(duration / chain->step), MOST_STEPS);
     size_t size = chain->target.size;
     for (size_t i = 0; i < size; i++)
@@ -95,13 +107,22 @@ bool hmc_move(hmc_chain *chain, bool tuning)
         tune(chain, stiffness);
     if (!isfinite(stiffness))
         return false;
-    
-    double gain = chain->trial.log_density - kinetic_energy(chain) - start;
-    bool accepted = log(random_uniform(&chain->stream)) < gain;
-    if (accepted) {
-        hmc_place left = chain->now;
-        chain->now = chain->trial;
-        chain->trial = left;
+
+    return decide(chain, chain->trial.log_density - kinetic_energy(chain) - start);
+}
+
+bool hmc_turn(hmc_chain *chain, const float *basis, size_t count)
+{
+    int size = (int)chain->target.size;
+    double angle = M_PI_2 * (0.4 + 0.6 * random_uniform(&chain->stream));
+    double gain = -chain->now.log_density;
+    memcpy(chain->trial.point, chain->now.point, chain->target.size * sizeof(float));
+    for (const float *axis = basis; axis < basis + count * size; axis += size) {
+        double from = cblas_dsdot(size, axis, 1, chain->now.point, 1);
+        double to = cos(angle) * from + sin(angle) * random_normal(&chain->stream);
+        cblas_saxpy(size, (float)(to - from), axis, 1, chain->trial.point, 1);
+        gain += (to * to - from * from) / 2;
     }
-    return accepted;
+    evaluate(chain, &chain->trial);
+    return decide(chain, gain + chain->trial.log_density);
 }

@@ -35,6 +35,7 @@ static mixing sample_last_entry(hmc_target target, float *values)
         assert_true(hmc_start(&chain, target, random_start(5, k), &heap));
         for (int draw = -200; draw < DRAWS; draw++) {
             hmc_move(&chain, draw < 0);
+            hmc_turn(&chain, target.size == 2 ? (float[]){0.6F, 0.8F} : (float[]){1}, 1);
             if (draw >= 0)
                 values[k * DRAWS + draw] = chain.now.point[target.size - 1];
         }
@@ -53,7 +54,7 @@ static void recovers_a_curved_density_with_a_right_or_wrong_gradient(void **stat
     static float values[ALL];
     double spoils[] = {1, 0.8};
     for (int k = 0; k < 2; k++) {
-        mixing found = sample_last_entry((hmc_target){2, banana,  &spoils[k]}, values);
+        mixing found = sample_last_entry((hmc_target){2, banana, &spoils[k]}, values);
         double sd = sqrt(4 * 0.25 + 2 * 0.25 * 0.25 + 0.49);
         assert_true(found.ess > 1000);
         assert_near(gsl_stats_float_mean(values, 1, ALL), 1.25, 4 * sd / sqrt(found.ess));
@@ -65,7 +66,7 @@ static void refuses_points_outside_the_support(void **state)
 {
     (void)state;
     static float values[ALL];
-    mixing found = sample_last_entry((hmc_target){1, half_normal,  NULL}, values);
+    mixing found = sample_last_entry((hmc_target){1, half_normal, NULL}, values);
     assert_true(gsl_stats_float_min(values, 1, ALL) > 0);
     assert_near(gsl_stats_float_mean(values, 1, ALL), sqrt(2 / M_PI), 4 * 0.6 / sqrt(found.ess));
 }
