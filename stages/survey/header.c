@@ -35,11 +35,20 @@ static const char *uncommented(const char *text)
     return text + strspn(text, COMMENT_MARKS);
 }
 
+/* "Date: ..." and the like. */
+static bool is_labelled_value(const sheet_row *row)
+{
+    int labels = 0;
+    for (int i = 0; i < row->count; i++)
+        labels += *row->cells[i] && row->cells[i][strlen(row->cells[i]) - 1] == ':';
+    return labels > 0 && 2 * labels <= row->count;
+}
+
 /* How much the row is like a header: names that are known, less the words that are not. */
 static int header_score(const sheet_row *row)
 {
     int known = 0;
-    if (row->count < 2 || count_kind(row, CELL_NUMBER) > 0)
+    if (row->count < 2 || count_kind(row, CELL_NUMBER) > 0 || is_labelled_value(row))
         return 0;
     for (int i = 0; i < row->count; i++)
         known += column_name_read(uncommented(row->cells[i])).holds != HOLDS_UNKNOWN;
@@ -104,7 +113,8 @@ static const sheet_row *find_names(const sheet *page, size_t first)
     if (best || first < up)
         return best;
     const sheet_row *above = data - up;
-    return above->count >= row_numbers(data) && !count_kind(above, CELL_NUMBER) ? above : NULL;
+    bool wordy = !count_kind(above, CELL_NUMBER) && !is_labelled_value(above);
+    return wordy && above->count >= row_numbers(data) ? above : NULL;
 }
 
 static void remove_name(header *found, int column)
@@ -198,6 +208,16 @@ static bool counts_columns(const sheet_row *row)
     return row->count > 4;
 }
 
+/* Blanks cut a sentence into cells too, and it may mention a transmitter. */
+static bool is_sentence(const sheet *page, const sheet_row *row, const header *found, int width)
+{
+    int known = 0;
+    for (int i = 0; i < found->count; i++)
+        known += found->names[i].says.holds != HOLDS_UNKNOWN;
+    return (page->separator == ' ' || row_is_comment(row)) && found->count != width &&
+           2 * known <= found->count;
+}
+
 bool header_find(const sheet *page, header *found, error *err)
 {
     *found = (header){.usual_numbers = usual_numbers(page)};
@@ -214,7 +234,7 @@ bool header_find(const sheet *page, header *found, error *err)
     while (row_numbers(full) < found->usual_numbers)
         full++;
     copy_names(page, row, full->count, found);
-    if (row_is_comment(row) && !header_score(row) && found->count != full->count) {
+    if (is_sentence(page, row, found, full->count)) {
         *found = (header){.first_row = first, .usual_numbers = found->usual_numbers};
         return true;
     }

@@ -85,6 +85,15 @@ static bool holds_date(const char *text)
     return date_find(text, NULL, DATE_DAY_FIRST, &found, &seconds, &unused) && found;
 }
 
+static bool is_date(const heading *found, const char *text)
+{
+    read_options options = read_options_default();
+    options.input.date_order = DATE_DAY_FIRST;
+    int64_t seconds;
+    error unused;
+    return heading_parse_date(found, text, "", &options, &seconds, &unused);
+}
+
 static void take_title(heading *found, const char *text)
 {
     static const char *const other_events[] = {"export", "print",   "saved",   "creat",
@@ -109,9 +118,9 @@ bool heading_read_line(heading *found, const char *text, int line, error *err)
                               "acquisitiondate dateofsurvey measured measuredon recorded datum");
     if (value) {
         value = text_strip(value, " \t:=,;|\"");
-        double day = cell_read(value, DECIMAL_AUTO).value;
-        if (holds_date(value) || (day > 30000 && day < 73000))
+        if (is_date(found, value))
             return take_date(found, value, line, err);
+        take_title(found, text);
     } else if ((value = value_after(copy, "time starttime")) && strchr(unwrap(value), ':')) {
         snprintf(found->clock, sizeof found->clock, "%s", unwrap(value));
     } else {
@@ -146,6 +155,9 @@ bool heading_parse_date(const heading *found, const char *date, const char *cloc
     char text[2 * HEADING_TEXT_SIZE];
     snprintf(text, sizeof text, "%.120s %.120s", date,
              strchr(date, ':') || !strchr(clock, ':') ? "" : clock);
+    char *label = strcasestr(text, "time:");
+    if (label)
+        memset(label, ' ', strlen("time:"));
     for (char *at = text; (at = strpbrk(at, "\t;|"));)
         *at = ' ';
     return date_parse(text_trim(text), options->timezone, options->input.date_order, seconds, err);

@@ -234,6 +234,7 @@ def date_of(text, name="survey.csv"):
         '"# Acquired At = 20250323T0900"',
         "# acquired_at: 1742720400",
         "Date,23.03.2025 09:00",
+        "# Date: 2025-03-23 Time: 09:00",
         "Survey date: 3/23/2025 9:00 AM",
         "Date: Sunday, March 23, 2025\nTime: 09:00",
         "# date: 23-Mar-25 10:00 CET\n# Exported: 2025-04-01",
@@ -262,7 +263,8 @@ def test_modification_time_is_the_last_resort():
     os.utime(path, (0, 1742720400))
     assert date_of(path) == "2025-03-23T09:00:00Z"
     assert "modification time" in fields(account_of(path), "warnings")[0]
-    assert date_of("North field, 22 March 2025\n" + plain()) == "2025-03-22T00:00:00Z"
+    for title in ("North field, 22 March 2025", "Date: 2025-03-22, after rain"):
+        assert date_of(f"{title}\n{plain()}") == "2025-03-22T00:00:00Z"
 
 
 def test_local_time_follows_summer_time():

@@ -72,6 +72,10 @@ SPELLINGS = {
     "row numbers of pandas": f",{PLAIN_HEADER}\n" + each_row("{number},{}"),
     "column numbers of pandas": "0,1,2,3,4,5\n" + BODY,
     "no header": BODY,
+    "no header, but a title": "Crosshole radar survey of the field by the barn\n"
+    + lines(PICKS, " "),
+    "no header, but a remark": "# Tx is in the old hole, Rx in the new one\n" + lines(PICKS, " "),
+    "no header, but a date": "# Date: 2025-03-03 Time: 09:00\n" + lines(PICKS, " "),
     "no header, but a counter": each_row("{number},{}"),
     "reversed": lines(row.split(",")[::-1] for row in ROWS),
     "units row": "sx,sz,rx,rz,t,sd\ncm,cm,cm,cm,(ps),(ps)\n"
