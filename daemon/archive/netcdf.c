@@ -4,6 +4,7 @@
 
 #include <hdf5_hl.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     GROWTH_BYTES = 1 << 20,
@@ -124,15 +125,28 @@ static hid_t new_type(netcdf *out, netcdf_type type)
     return copy;
 }
 
-static void attach(netcdf *out, hid_t owner, const char *name, netcdf_type type, const void *value)
+/* Closes the type. */
+static void attach_as(netcdf *out, hid_t owner, const char *name, hid_t stored, const void *value)
 {
-    hid_t stored = new_type(out, type);
     hid_t space = watch(out, H5Screate(H5S_SCALAR));
     hid_t attribute = watch(out, H5Acreate2(owner, name, stored, space, H5P_DEFAULT, H5P_DEFAULT));
     watch(out, H5Awrite(attribute, stored, value));
     H5Aclose(attribute);
     H5Sclose(space);
     H5Tclose(stored);
+}
+
+static void attach(netcdf *out, hid_t owner, const char *name, netcdf_type type, const void *value)
+{
+    attach_as(out, owner, name, new_type(out, type), value);
+}
+
+void netcdf_checked_text(netcdf *out, const char *name, const char *text)
+{
+    hid_t stored = watch(out, H5Tcopy(H5T_C_S1));
+    watch(out, H5Tset_size(stored, strlen(text) + 1));
+    watch(out, H5Tset_cset(stored, H5T_CSET_UTF8));
+    attach_as(out, out->group, name, stored, text);
 }
 
 void netcdf_attribute(netcdf *out, const char *name, netcdf_type type, const void *value)

@@ -49,3 +49,7 @@ void netcdf_put(netcdf *out, netcdf_variable variable);
 /* Attributes of the group. */
 void netcdf_attribute(netcdf *out, const char *name, netcdf_type type, const void *value);
 void netcdf_text(netcdf *out, const char *name, const char *text);
+
+/* For a text that vadose reads back. Other texts lie in a heap with no checksum, where damage can
+ * crash the library; this one lies under a checksum, but h5py gives it as bytes. */
+void netcdf_checked_text(netcdf *out, const char *name, const char *text);

@@ -42,12 +42,10 @@ static double read_number(reader *from, const char *group, const char *name, dou
 static void read_text(reader *from, const char *name, char *text, size_t size)
 {
     hid_t type = H5Tcopy(H5T_C_S1);
-    H5Tset_size(type, H5T_VARIABLE);
+    H5Tset_size(type, size);
     H5Tset_cset(type, H5T_CSET_UTF8);
-    char *stored = NULL;
-    read_attribute(from, "/", name, type, &stored);
-    snprintf(text, size, "%s", stored ? stored : "");
-    H5free_memory(stored);
+    if (!read_attribute(from, "picks", name, type, text))
+        *text = '\0';
     H5Tclose(type);
 }
 

@@ -188,6 +188,9 @@ static void put_picks(writer *to)
     const method_output *found = &to->result->inversion;
     const records rows = {picks->picks, sizeof(pick), picks->count, {"pick"}};
     netcdf_group(&to->out, "picks");
+    char date[DATE_TEXT_SIZE];
+    netcdf_checked_text(&to->out, "panel", picks->panel_name);
+    netcdf_checked_text(&to->out, "acquired_at", date_format(picks->acquired_at, date));
     if (picks->period_ns > 0)
         netcdf_attribute(&to->out, "period_ns", NETCDF_DOUBLE, &picks->period_ns);
     netcdf_axis(&to->out, (netcdf_variable){.name = "pick"}, picks->count);

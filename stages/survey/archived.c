@@ -3,7 +3,6 @@
 
 #include <hdf5.h>
 #include <math.h>
-#include <stdio.h>
 
 static bool refuse(const char *lacking, error *err)
 {
@@ -19,28 +18,13 @@ static bool holds_one(hid_t attribute)
     return one;
 }
 
-static bool read_string(hid_t attribute, hid_t type, char *text, size_t size)
-{
-    if (H5Tget_class(type) != H5T_STRING || !holds_one(attribute))
-        return false;
-    if (H5Tis_variable_str(type) <= 0)
-        return H5Tset_size(type, size) >= 0 && H5Tset_strpad(type, H5T_STR_NULLTERM) >= 0 &&
-               H5Aread(attribute, type, text) >= 0;
-    char *stored = NULL;
-    if (H5Aread(attribute, type, &stored) < 0)
-        return false;
-    snprintf(text, size, "%s", stored ? stored : "");
-    H5free_memory(stored);
-    return true;
-}
-
 static bool read_text(hid_t file, const char *name, char *text, size_t size, error *err)
 {
-    hid_t attribute = H5Aopen(file, name, H5P_DEFAULT), stored = H5Aget_type(attribute);
-    hid_t type = H5Tcopy(stored);
-    bool ok = type >= 0 && read_string(attribute, type, text, size);
+    hid_t attribute = H5Aopen_by_name(file, "picks", name, H5P_DEFAULT, H5P_DEFAULT);
+    hid_t type = H5Tcopy(H5T_C_S1);
+    bool ok = H5Tset_size(type, size) >= 0 && H5Tset_cset(type, H5T_CSET_UTF8) >= 0 &&
+              holds_one(attribute) && H5Aread(attribute, type, text) >= 0;
     H5Tclose(type);
-    H5Tclose(stored);
     H5Aclose(attribute);
     return ok || refuse(name, err);
 }

@@ -222,6 +222,17 @@ def test_an_archive_gives_back_its_survey():
     ]
 
 
+@pytest.mark.unsanitized
+def test_damage_to_the_texts_of_an_archive_changes_nothing():
+    write_survey("2025-03-03.csv", uniform_picks(depths_m=np.linspace(4, 5, 4), spacing_m=1))
+    vadose("invert", "-o", "out", "2025-03-03.csv")
+    path = next(Path("out").glob("*.h5"))
+    content = bytearray(path.read_bytes())
+    heap = content.index(b"GCOL")
+    content[heap + 16 : heap + 400] = np.random.default_rng(0).bytes(384)
+    assert account_of(bytes(content), "damaged.h5") == account_of(path)
+
+
 def date_of(text, name="survey.csv"):
     return fields(account_of(text, name), "acquired_at")[0]
 
