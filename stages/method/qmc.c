@@ -3,7 +3,7 @@
 #include "pilot/published.h"
 #include "pilot/refined.h"
 
-enum { MOST_ROUND_VALUES = 50000000 }; /* parameters times samples that a round may hold */
+enum { MOST_ROUND_VALUES = 50000000 }; /* parameters times samples that all rounds may hold */
 
 typedef struct {
     long samples, rounds, least_ess;
@@ -53,20 +53,19 @@ static void judge(const qmc_options *options, method_output *output)
     figures->converged = figures->ess >= (double)options->least_ess;
     if (!figures->converged)
         notes_add(&output->warnings,
-                  "not converged: %.1f of %ld samples are effective and %ld are needed, so the "
+                  "not converged: the effective sample size is %.1f and %ld is needed, so the "
                   "intervals cannot be trusted: raise [qmc] %s",
-                  figures->ess, options->samples, options->least_ess,
-                  options->rounds == 1 ? "rounds" : "samples");
+                  figures->ess, options->least_ess, options->rounds == 1 ? "rounds" : "samples");
 }
 
 static bool invert(const method_input *input, method_output *output, error *err)
 {
     const qmc_options *options = input->options;
     bool published = options->rounds == 1;
-    long most_samples = MOST_ROUND_VALUES / (options->pilot.pilot_points + 1);
+    long most_samples = MOST_ROUND_VALUES / ((options->pilot.pilot_points + 1) * options->rounds);
     if (!published && options->samples > most_samples)
-        return FAIL(err, ERROR_SETTINGS, "[qmc] samples may be at most %ld, unless rounds = 1",
-                    most_samples);
+        return FAIL(err, ERROR_SETTINGS, "[qmc] samples may be at most %ld with %ld rounds",
+                    most_samples, options->rounds);
     size_t samples = (size_t)options->samples;
     pilot_problem task;
     bool ok = pilot_prepare(input, &options->pilot, published, output, &task, err) &&

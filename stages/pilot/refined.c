@@ -47,7 +47,7 @@ static bool weigh(pilot_likelihood *likelihood, size_t samples, int most_rounds,
         return false;
     output->figures.ess = last.ess;
     output->figures.forward_solves += last.rounds * (long)samples;
-    weights_resample(last.weight, samples, random_derive(task->seed, SEED_RESAMPLE), members,
+    weights_resample(last.weight, last.count, random_derive(task->seed, SEED_RESAMPLE), members,
                      chosen);
     for (size_t member = 0; member < members; member++)
         memcpy(scores + member * parameters, last.point + chosen[member] * parameters,

@@ -1,6 +1,9 @@
 /* Importance sampling with Sobol points, in rounds. The first proposal is the standard normal, so
  * the caller chooses coordinates in which that is a fair guess. Each round fits a quadratic to
- * the tempered logarithms of the weights, multiplies the proposal by it, and draws new points. */
+ * the tempered logarithms of the weights, multiplies the proposal by it, and draws new points. When
+ * that has little more to give, as with a second mode, each further round is centred on the
+ * heaviest samples, and the rounds are pooled as draws of one mixture (Raftery and Bao's
+ * incremental mixture importance sampling). */
 #pragma once
 
 #include "core/arena.h"
@@ -23,8 +26,9 @@ typedef struct {
     double progress_from, progress_to;
 } rounds_task;
 
-/* The last round. Its weights are never tempered. */
+/* The rounds since the last quadratic. Their weights are never tempered. */
 typedef struct {
+    size_t count;
     double *point; /* [sample][dimension] */
     double *weight;
     double ess;

@@ -52,11 +52,37 @@ static void rounds_reach_a_posterior_that_one_round_misses(void **state)
     assert_true(last.ess >= 0.7 * SAMPLES);
     double variance = 1 / (1 + 1 / (NOISE_SD * NOISE_SD));
     for (int k = 0; k < DIMENSIONS; k++) {
-        assert_near(gsl_stats_wmean(last.weight, 1, last.point + k, DIMENSIONS, SAMPLES),
+        assert_near(gsl_stats_wmean(last.weight, 1, last.point + k, DIMENSIONS, last.count),
                     observed(k) * (1 - variance), 0.025);
-        assert_near(gsl_stats_wsd(last.weight, 1, last.point + k, DIMENSIONS, SAMPLES),
+        assert_near(gsl_stats_wsd(last.weight, 1, last.point + k, DIMENSIONS, last.count),
                     sqrt(variance), 0.025);
     }
+    arena_free(&heap);
+}
+
+/* Seven tenths of the mass lie 3.6 sds from the prior's mean, in the first two coordinates. */
+static double two_modes(void *context, const double *point, int worker)
+{
+    (void)context;
+    (void)worker;
+    return log(0.3 + 0.7 * exp(3 * point[0] - 2 * point[1] - 6.5));
+}
+
+static void rounds_find_a_second_mode(void **state)
+{
+    (void)state;
+    arena heap = {0};
+    rounds_task task = {.dimensions = DIMENSIONS,
+                        .log_ratio = two_modes,
+                        .samples = SAMPLES,
+                        .most_rounds = 10,
+                        .enough_ess = 0.5 * SAMPLES};
+    rounds_result last;
+    error err = {0};
+    assert_true(rounds_sample(&task, &heap, &last, &err));
+    assert_true(last.ess >= 0.5 * SAMPLES);
+    assert_near(gsl_stats_wmean(last.weight, 1, last.point, DIMENSIONS, last.count), 2.1, 0.1);
+    assert_near(gsl_stats_wmean(last.weight, 1, last.point + 1, DIMENSIONS, last.count), -1.4, 0.1);
     arena_free(&heap);
 }
 
@@ -169,6 +195,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rounds_reach_a_posterior_that_one_round_misses),
+        cmocka_unit_test(rounds_find_a_second_mode),
         cmocka_unit_test(published_weights_give_the_closed_form),
         cmocka_unit_test(resampling_follows_the_weights),
         cmocka_unit_test(the_kernel_is_as_wide_as_the_posterior),
