@@ -145,7 +145,7 @@ static bool add_parts(problem *task, error *err)
         return false;
     for (size_t k = 0; k < task->ground.count; k++)
         evidence_add(&task->model, task->ground.kinds[k]->sd, false, &task->heap);
-    task->bending.part = evidence_add(&task->model, (hyperprior){1.2, 0.15, 4}, false, &task->heap);
+    task->bending.part = evidence_add(&task->model, (hyperprior){1.4, 0.12, 4}, false, &task->heap);
     task->noise = evidence_add(&task->model, (hyperprior){0.25, 1, 50}, true, &task->heap);
     if (task->heap.failed)
         return FAIL_MEMORY(err);

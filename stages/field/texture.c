@@ -10,24 +10,24 @@ static const texture_kind GROUND[] = {
     {"beds_sd_ns_m", 12, 1.2, SHAPE_EVEN, {0.4, 1, 10}},
     {"layers_sd_ns_m", 6, 0.3, SHAPE_EVEN, {0.15, 1, 10}},
     {"patches_sd_ns_m", 1.2, 1.2, SHAPE_EVEN, {0.2, 0.4, 10}},
-    {"grain_sd_ns_m", 1.5, 0.15, SHAPE_EVEN, {0.15, 0.4, 10}},
+    {"grain_sd_ns_m", 1.5, 0.15, SHAPE_EVEN, {0.17, 0.25, 10}},
     {"wet_layers_sd_ns_m", 6, 0.3, SHAPE_WET, {0.4, 1, 10}},
-    {"wet_lenses_sd_ns_m", 3, 0.1, SHAPE_WET, {0.4, 0.15, 10}},
+    {"wet_lenses_sd_ns_m", 3, 0.1, SHAPE_WET, {0.45, 0.12, 10}},
     {"edge_layers_sd_m", 4, 0.3, SHAPE_EDGE, {0.3, 0.4, 2}},
-    {"edge_lenses_sd_m", 2, 0.12, SHAPE_EDGE, {0.2, 0.2, 2}},
+    {"edge_lenses_sd_m", 2, 0.12, SHAPE_EDGE, {0.22, 0.12, 2}},
     {"edge_patches_sd_m", 0.8, 0.5, SHAPE_EDGE, {0.07, 0.4, 2}},
     {0},
 };
 
 static const texture_kind CHANGE[] = {
-    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.01, 2, 10}},
-    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.01, 2, 10}},
-    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.01, 2, 10}},
+    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.015, 2, 10}},
+    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.015, 2, 10}},
+    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.015, 2, 10}},
     {"front_beds_factor", 4, 1, SHAPE_FRONT, {0.5, 0.5, 3}},
     {"front_fingers_factor", 0.5, 2, SHAPE_FRONT, {0.45, 0.3, 3}},
     {"front_layers_factor", 2, 0.2, SHAPE_FRONT, {0.25, 0.5, 3}},
     {"front_patches_factor", 0.4, 0.4, SHAPE_FRONT, {0.3, 0.5, 3}},
-    {"front_edges_m2_ns", 2, 0.15, SHAPE_EDGE, {0.15, 0.4, 1}},
+    {"front_edges_m2_ns", 2, 0.15, SHAPE_EDGE, {0.17, 0.25, 1}},
     {"change_unseen_sd_ns_m", 2, 1, SHAPE_UNSEEN, {1, 0.01, 2}},
     {0},
 };
@@ -127,7 +127,7 @@ static bool shape_front(textures *set, const double *step_ns_m, error *err)
     float *shape = set->shapes[SHAPE_FRONT];
     for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
         shape[i] = (float)pow(step_ns_m[i], 2);
-    if (!local_rms(&set->nodes, 1, 0.3, shape, err))
+    if (!local_rms(&set->nodes, 1.4, 0.3, shape, err))
         return false;
     for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
         set->shapes[SHAPE_EDGE][i] *= shape[i];
