@@ -52,8 +52,9 @@ static double leap(hmc_chain *chain, double step)
     hmc_place *place = &chain->trial;
     double cosine = cos(step);
     double sine = sin(step);
+    double kick = tan(step / 2); /* which is exact for a constant force */
     for (size_t i = 0; i < size; i++) {
-        double momentum = chain->momentum[i] + step / 2 * place->force[i];
+        double momentum = chain->momentum[i] + kick * place->force[i];
         chain->momentum[i] = (float)(cosine * momentum - sine * place->point[i]);
         place->point[i] = (float)(cosine * place->point[i] + sine * momentum);
     }
@@ -61,7 +62,7 @@ static double leap(hmc_chain *chain, double step)
     evaluate(chain, place);
     double stiffness = 0;
     for (size_t i = 0; i < size; i++) {
-        chain->momentum[i] += (float)step / 2 * place->force[i];
+        chain->momentum[i] += (float)kick * place->force[i];
         stiffness += pow((place->force[i] - chain->last_force[i]) / step, 2);
     }
     return stiffness;
@@ -114,15 +115,25 @@ bool hmc_move(hmc_chain *chain, bool tuning)
 bool hmc_turn(hmc_chain *chain, const float *basis, size_t count)
 {
     int size = (int)chain->target.size;
-    double angle = M_PI_2 * (0.4 + 0.6 * random_uniform(&chain->stream));
+    double angle = M_PI_2 * (0.3 + 0.7 * random_uniform(&chain->stream));
+    double kick = tan(angle / 2);
     double gain = -chain->now.log_density;
     memcpy(chain->trial.point, chain->now.point, chain->target.size * sizeof(float));
-    for (const float *axis = basis; axis < basis + count * size; axis += size) {
-        double from = cblas_dsdot(size, axis, 1, chain->now.point, 1);
-        double to = cos(angle) * from + sin(angle) * random_normal(&chain->stream);
-        cblas_saxpy(size, (float)(to - from), axis, 1, chain->trial.point, 1);
-        gain += (to * to - from * from) / 2;
+    for (size_t k = 0; k < count; k++) {
+        const float *axis = basis + k * size;
+        double place = cblas_dsdot(size, axis, 1, chain->now.point, 1);
+        double momentum = random_normal(&chain->stream);
+        gain += momentum * momentum / 2;
+        momentum += kick * cblas_dsdot(size, axis, 1, chain->now.force, 1);
+        cblas_saxpy(size, (float)((cos(angle) - 1) * place + sin(angle) * momentum), axis, 1,
+                    chain->trial.point, 1);
+        chain->momentum[k] = (float)(cos(angle) * momentum - sin(angle) * place);
     }
     evaluate(chain, &chain->trial);
+    for (size_t k = 0; k < count; k++)
+        gain -= pow(chain->momentum[k] +
+                        kick * cblas_dsdot(size, basis + k * size, 1, chain->trial.force, 1),
+                    2) /
+                2;
     return decide(chain, gain + chain->trial.log_density);
 }

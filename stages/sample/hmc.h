@@ -35,6 +35,6 @@ bool hmc_start(hmc_chain *chain, hmc_target target, random_stream stream, arena 
  * last evaluated. While `tuning`, the step adapts, and the points are not draws of the target. */
 bool hmc_move(hmc_chain *chain, bool tuning);
 
-/* A Crank-Nicolson move within `count` orthonormal directions, given as [count][size]. For one
+/* One long step within `count` orthonormal directions, given as [count][size]. For one
  * evaluation it all but redraws a few quantities of interest. Returns as hmc_move does. */
 bool hmc_turn(hmc_chain *chain, const float *basis, size_t count);
