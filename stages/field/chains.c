@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { WARM_UP = 30, MOST_DRAWS = 8192, MOST_AXES = 24, TURNS_PER_PATH = 2 };
+enum { WARM_UP = 30, MOST_DRAWS = 8192, MOST_AXES = 24, TURNS_PER_PATH = 4 };
 
 static const double MIXED_RHAT = 1.05;
 

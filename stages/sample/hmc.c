@@ -73,7 +73,7 @@ static double leap(hmc_chain *chain, double step)
 static void tune(hmc_chain *chain, double stiffness)
 {
     const double longest = 0.6;
-    double best = isfinite(stiffness) ? fmin(1.3 * pow(stiffness, -0.25), longest) : 0;
+    double best = isfinite(stiffness) ? fmin(1.2 * pow(stiffness, -0.25), longest) : 0;
     double rate = 1 / (1 + 0.5 * (double)chain->tunings++);
     chain->step *= pow(fmax(best / chain->step, 0.5), rate);
 }
@@ -93,7 +93,7 @@ bool hmc_move(hmc_chain *chain, bool tuning)
 {
     /* A quarter turn gives independent draws of the standard normal. Short paths are mixed in, as
      * they leave places from which long ones are refused. */
-    double duration = 1.8 * (0.1 + random_uniform(&chain->stream));
+    double duration = 1.6 * (0.1 + random_uniform(&chain->stream));
     int steps = (int)fmin(ceil(duration / chain->step), MOST_STEPS);
     size_t size = chain->target.size;
     for (size_t i = 0; i < size; i++)
