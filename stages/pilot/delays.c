@@ -112,6 +112,7 @@ bool delay_modes_for(const delay_knots *layout, const survey *picks, double time
     float *time_zero = add_mode(layout, (baseline ? 1 : M_SQRT2) * time_zero_sd_ns, modes);
     for (int knot = 0; knot < ANGLE_KNOTS; knot++)
         time_zero[knot] = 1;
+    add_mode(layout, 0, modes); /* MODE_LEVEL, until a widened memory sizes it */
     if (baseline)
         add_lasting_modes(layout, modes);
     modes->first_gather = modes->count;

@@ -19,6 +19,10 @@ typedef struct {
     bool faulty; /* the clock jumped here */
 } gather;
 
+/* A change of slowness that is the same everywhere looks much like time zero, so the two are
+ * weighed together. Its mode is in ns/m, has no pattern, and belongs to the ground. */
+enum { MODE_TIME_ZERO, MODE_LEVEL };
+
 /* Patterns of delay whose sizes are independent and normal. */
 typedef struct {
     size_t count;

@@ -25,7 +25,7 @@ typedef struct {
 double pilot_value(const pilot_linear *model, size_t pilot, double eps)
 {
     int node = model->task->pilot_node[pilot];
-    return (slowness_of(eps) - model->trend_ns_m[node]) / model->scale_ns_m[node];
+    return (slowness_of(eps) - linear_pilot_ns_m(model, pilot)) / model->scale_ns_m[node];
 }
 
 void pilot_start_normal(const pilot_linear *model, size_t pilot, double *mean, double *sd)
@@ -73,8 +73,10 @@ static void move_ground(fitter *work)
         *value = (float)(work->pilot_mean[i] + work->pilot_sd[i] * work->pilot_sd[i] * *value);
     }
     sgs_simulate(&task->path, work->kriging, work->field);
+    double level_ns_m = linear_level_ns_m(model, work->pull);
+    model->level_ns_m += DAMPING * (level_ns_m - model->level_ns_m);
     for (size_t node = 0; node < model->nodes; node++) {
-        float best = no_faster_than_air(model->trend_ns_m[node] +
+        float best = no_faster_than_air(model->trend_ns_m[node] + (float)level_ns_m +
                                         model->scale_ns_m[node] * work->field[node]);
         model->slowness_ns_m[node] += (float)DAMPING * (best - model->slowness_ns_m[node]);
     }

@@ -20,8 +20,9 @@ void likelihood_condition(const pilot_linear *model, const rung *at, const pilot
     for (size_t i = 0; i < task->pilots; i++)
         space->scores[task->pilot_node[i]] = 0;
     sgs_simulate(&task->path, at->kriging, space->scores);
+    float level_ns_m = (float)linear_level_ns_m(model, space->miss_ns);
     for (size_t node = 0; node < model->nodes; node++)
-        space->field[node] += space->scores[node];
+        space->field[node] += space->scores[node] + level_ns_m / model->scale_ns_m[node];
 }
 
 /* Row `pilot` of the likeliest ground; one past the last pilot is the ground itself. */
@@ -206,7 +207,7 @@ static double log_start(const pilot_linear *model, const double *values)
     double sum = 0;
     for (size_t i = 0; i < task->pilots; i++) {
         int node = task->pilot_node[i];
-        double slowness = model->trend_ns_m[node] + model->scale_ns_m[node] * values[i];
+        double slowness = linear_pilot_ns_m(model, i) + model->scale_ns_m[node] * values[i];
         /* The start is a density of permittivity, which goes as the square of slowness. */
         sum += density_log(&task->start[i], eps_of(slowness)) + log(slowness);
     }

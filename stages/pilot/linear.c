@@ -51,6 +51,12 @@ bool linear_trace(pilot_linear *model, error *err)
                             model->seen[i].rough_ns - model->time_ns[i] +
                             linear_along(model, i, model->slowness_ns_m) -
                             linear_along(model, i, model->trend_ns_m);
+    for (size_t i = 0; i < model->count; i++) {
+        double length_m = 0;
+        for (size_t k = model->rays.start[i]; k < model->rays.start[i + 1]; k++)
+            length_m += model->rays.length_m[k];
+        model->mode_ns[MODE_LEVEL * model->count + i] = length_m;
+    }
     pool_run(model->task->input->threads, model->base_members, scatter_member, model);
     return true;
 }
@@ -150,6 +156,12 @@ void linear_solve(size_t size, const double *factor, double *vector)
     linear_whiten(size, factor, vector);
     cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, (int)size, factor, (int)size,
                 vector, 1);
+}
+
+double linear_level_ns_m(const pilot_linear *model, const double *pull)
+{
+    return pow(model->modes.sd_ns[MODE_LEVEL], 2) *
+           cblas_ddot((int)model->count, model->mode_ns + MODE_LEVEL * model->count, 1, pull, 1);
 }
 
 void linear_pull(const pilot_linear *model, const sgs_kriging *kriging, const double *pull,

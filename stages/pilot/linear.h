@@ -31,6 +31,7 @@ typedef struct {
     eikonal **solvers; /* for each worker */
 
     float *trend_ns_m, *scale_ns_m;
+    double level_ns_m;    /* the part of `slowness_ns_m` that MODE_LEVEL explains */
     double range_m, sill; /* of the simulation, as fitted */
     double noise_ns2;
     delay_modes modes;
@@ -60,6 +61,12 @@ void linear_free(pilot_linear *model);
 /* Traces the rays through `slowness_ns_m`, and renews the data and the scatter. */
 bool linear_trace(pilot_linear *model, error *err);
 
+/* The slowness at a pilot point where the simulation is 0. */
+static inline double linear_pilot_ns_m(const pilot_linear *model, size_t pilot)
+{
+    return model->trend_ns_m[model->task->pilot_node[pilot]] + model->level_ns_m;
+}
+
 /* The integral of values[node] along one ray. */
 double linear_along(const pilot_linear *model, size_t ray, const float *values);
 double linear_noise_ns2(const pilot_linear *model, size_t ray);
@@ -85,3 +92,6 @@ void linear_solve(size_t size, const double *factor, double *vector);
  * values. With the solved data as the pull, it is the scores' conditional mean. */
 void linear_pull(const pilot_linear *model, const sgs_kriging *kriging, const double *pull,
                  float *scores);
+
+/* Likewise the conditional mean of the change that is the same everywhere. */
+double linear_level_ns_m(const pilot_linear *model, const double *pull);

@@ -79,7 +79,8 @@ static void draw_member(void *context, size_t item, int worker)
     condition_delays(model, member, sizes, space->miss_ns,
                      job->draws->delay_ns + member * task->delays.knots);
     for (size_t node = 0; node < model->nodes; node++) {
-        float slowness = model->trend_ns_m[node] + model->scale_ns_m[node] * space->field[node];
+        float slowness = model->trend_ns_m[node] + (float)sizes[MODE_LEVEL] +
+                         model->scale_ns_m[node] * space->field[node];
         if (model->base_members > 0)
             slowness += linear_baseline(model, member)[node] - model->base_ns_m[node];
         job->draws->slowness_ns_m[member * model->nodes + node] = no_faster_than_air(slowness);

@@ -99,6 +99,13 @@ def test_change_is_uncertain_where_no_ray_goes():
     assert sd[depth_m > 7].min() > 0.03
 
 
+def test_level_rays_cannot_tell_even_drying_from_time_zero():
+    surveys = [uniform_picks(eps, depths_m=np.linspace(4, 8, 17)) for eps in (9, 8.5)]
+    invert([picks[picks[:, 1] == picks[:, 3]] for picks in surveys])
+    zone = table("zones")[1]
+    assert float(zone["change_p05"]) < topp(8.5) - topp(9) < 0 < float(zone["change_p95"])
+
+
 def test_published_form_owns_up_to_its_collapse():
     invert([uniform_picks(12), uniform_picks(6, seed=1)], **PUBLISHED)
     first = table("epochs")[0]
