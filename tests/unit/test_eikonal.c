@@ -238,8 +238,10 @@ static void agrees_with_portable(simd_kind simd)
     model wide = portable;
     run(&portable, (eikonal_options){2, true, SIMD_PORTABLE});
     run(&wide, (eikonal_options){2, true, simd});
+    /* The sweeps let a gain of 2 % of a step rest, unless another lane keeps them going. */
     for (int i = 0; i < PAIRS; i++)
-        assert_near(wide.solved_ns[i], portable.solved_ns[i], 0.005);
+        assert_near(wide.solved_ns[i], portable.solved_ns[i], 0.02);
+    assert_near(rms_ns(wide.solved_ns, portable.solved_ns), 0, 0.002);
     assert_near(rms_ns(wide.traced_ns, portable.traced_ns), 0, 0.005);
 }
 
