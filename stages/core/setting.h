@@ -14,6 +14,7 @@ typedef enum {
     SETTING_PATH,    /* the same, made absolute from the folder of site.conf */
 } setting_type;
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): tables give the first fields by position
 typedef struct {
     const char *key;
     setting_type type;

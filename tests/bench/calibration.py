@@ -14,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import h5py
 import numpy as np
 
 sys.dont_write_bytecode = True
@@ -52,8 +53,8 @@ CAMPAIGNS = {
 }
 
 
-def invert(site, *options, epochs=None):
-    surveys = sorted((site / "surveys").glob("*.csv"))[:epochs]
+def invert(site, *options):
+    surveys = sorted((site / "surveys").glob("*.csv"))
     vadose("invert", "-c", site / "site.conf", "-o", site / "out", *options, *surveys, timeout=None)
     return read_csv(site / "out" / "epochs.csv")
 
@@ -101,7 +102,27 @@ def cost(seeds, folder):
 
 
 def exact(seeds, folder):
-    return {}
+    """The baseline by `field-mcmc`, and how far the Gaussian of `field` is from it."""
+    site = folder / "exact"
+    scenario.write_campaign(replace(DRYING, epochs=1), seeds[0], site)
+    invert(site)
+    gaussian = read_csv(site / "out" / "cells.csv")
+    (epoch,) = invert(site, "--method", "field-mcmc", "--threads", 2)
+    cells = read_csv(site / "out" / "cells.csv")
+    with h5py.File(next((site / "out").glob("*.h5"))) as archive:
+        ((zone_rhat, zone_ess),) = archive["details/worst_zone_rhat_and_ess"]
+    sd = column(cells, "theta_sd")
+    shift = (column(gaussian, "theta_mean") - column(cells, "theta_mean")) / sd
+    return {
+        "mcmc_seconds": float(epoch["seconds"]),
+        "mcmc_zone_rhat": zone_rhat,
+        "mcmc_zone_ess": zone_ess,
+        "mcmc_cell_rhat": float(epoch["rhat"]),
+        "mcmc_cell_ess": float(epoch["ess"]),
+        "gaussian_shift_rms_sds": np.sqrt(np.mean(shift**2)),
+        "gaussian_shift_most_sds": np.abs(shift).max(),
+        "gaussian_sd_ratio": np.median(column(gaussian, "theta_sd") / sd),
+    }
 
 
 PARTS = {"holdout": unseen_picks, "cost": cost, "mcmc": exact}
