@@ -14,7 +14,6 @@ typedef enum {
     SETTING_PATH,    /* the same, made absolute from the folder of site.conf */
 } setting_type;
 
-// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): tables give the first fields by position
 typedef struct {
     const char *key;
     setting_type type;

@@ -113,7 +113,8 @@ static void report(const team *run, watch_report found, mixing goal)
     output->figures.ess = found.all.ess;
     output->figures.rhat = found.all.rhat;
     output->figures.converged = found.unmixed == 0;
-    bundle_add(&output->details, "worst_zone_rhat_and_ess", BUNDLE_DOUBLE, 1, 2, (double[]){found.areas.rhat, found.areas.ess});
+    bundle_add(&output->details, "worst_zone_rhat_and_ess", BUNDLE_DOUBLE, 1, 2,
+               (double[]){found.areas.rhat, found.areas.ess});
     if (found.unmixed > 0)
         notes_add(
             &output->warnings,

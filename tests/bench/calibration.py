@@ -142,7 +142,9 @@ def main():
         print(f"running {name}", file=sys.stderr)
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
-            figures |= PARTS[name](seeds, folder) if name in PARTS else calibrate(name, seeds, folder)
+            figures |= (
+                PARTS[name](seeds, folder) if name in PARTS else calibrate(name, seeds, folder)
+            )
     for name, value in figures.items():
         print(f"{name} {value:.4g}")
 

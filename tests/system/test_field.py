@@ -45,7 +45,9 @@ def inside(rows, name, truth):
 
 
 def posterior(tables, name):
-    (row,) = (r for r in tables["parameters"] if (r["parameter"], r["stage"]) == (name, "posterior"))
+    (row,) = (
+        r for r in tables["parameters"] if (r["parameter"], r["stage"]) == (name, "posterior")
+    )
     return float(row["mean"]), float(row["sd"])
 
 
