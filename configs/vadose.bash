@@ -6,7 +6,7 @@ _vadose() {
     if ((COMP_CWORD == 1)); then
         choices="--help --version $("$program" --help 2>/dev/null | awk '/^  [a-z]/ { print $1 }')"
     elif [[ $previous == --method ]]; then
-        choices='field field-mcmc qmc'
+        choices='field field-mcmc qmc mcmc dream dct'
     elif [[ $word == -* ]]; then
         choices="--help $("$program" "${COMP_WORDS[1]}" --help 2>/dev/null |
             sed -nE 's/^ +(-., )?(--[a-z-]+).*/\2/p')"

@@ -1,4 +1,5 @@
 #include "archive/archive.h"
+#include "archive/chains.h"
 #include "archive/netcdf.h"
 #include "archive/thin.h"
 #include "pipeline/tables.h"
@@ -304,11 +305,16 @@ static void put_details(writer *to)
     }
 }
 
+static void put_chains(writer *to)
+{
+    chains_write(&to->out, to->result, &to->scratch);
+}
+
 bool archive_write(const char *path, const epoch *result, error *err)
 {
-    void (*const parts[])(writer *) = {put_identity, put_diagnostics, put_cells,
-                                       put_zones,    put_parameters,  put_picks,
-                                       put_sirt,     put_ensemble,    put_details};
+    void (*const parts[])(writer *) = {put_identity,   put_diagnostics, put_cells, put_zones,
+                                       put_parameters, put_picks,       put_sirt,  put_ensemble,
+                                       put_details,    put_chains};
     writer to = {.result = result};
     netcdf_begin(&to.out);
     for (size_t i = 0; i < sizeof parts / sizeof *parts && !to.out.failed; i++) {

@@ -1,10 +1,12 @@
 #include "archive/archive.h"
 #include "cli/command.h"
 #include "cli/log.h"
+#include "cli/meter.h"
 #include "cli/options.h"
 #include "files/durable.h"
 #include "pipeline/campaign.h"
 #include "pipeline/csv_tables.h"
+#include "pipeline/resume.h"
 #include "survey/date.h"
 #include "survey/files.h"
 
@@ -46,9 +48,13 @@ static bool save_epoch(inversion *work, const epoch *result, error *err)
 static bool invert_survey(inversion *work, const campaign_entry *entry, error *err)
 {
     bundle *carry = &work->carries[entry->panel];
-    progress watcher = log_bar_watcher(file_name(entry->path));
-    const epoch_input input = {&work->site, &entry->picks, carry->first ? carry : NULL,
-                               work->threads, &watcher};
+    meter gauge = {.title = file_name(entry->path)};
+    progress watcher = meter_watcher(&gauge);
+    resume_file chains;
+    resume_start(&chains, &work->site, &entry->picks, work->folder, true);
+    state_keeper keeper = resume_keeper(&chains);
+    const epoch_input input = {&work->site,   &entry->picks, carry->first ? carry : NULL,
+                               work->threads, &watcher,      &keeper};
     if (entry->picks.assumptions.text[0])
         log_info("%s: %s", entry->path, entry->picks.assumptions.text);
     epoch result;
@@ -70,6 +76,16 @@ static bool invert_survey(inversion *work, const campaign_entry *entry, error *e
     return saved;
 }
 
+/* Only at the very end: a restart goes through every epoch again, and each then ends at once. */
+static void remove_checkpoints(const inversion *work)
+{
+    for (size_t i = 0; i < work->surveys.count; i++) {
+        resume_file chains;
+        resume_start(&chains, &work->site, &work->surveys.entries[i].picks, work->folder, true);
+        resume_remove(&chains);
+    }
+}
+
 static bool invert_files(inversion *work, const command_operands *files, error *err)
 {
     campaign *surveys = &work->surveys;
@@ -89,6 +105,7 @@ static bool invert_files(inversion *work, const command_operands *files, error *
     for (size_t i = 0; i < surveys->count; i++)
         if (!invert_survey(work, &surveys->entries[i], err))
             return false;
+    remove_checkpoints(work);
     return surveys->failures == 0 ||
            FAIL(err, ERROR_INPUT, "%zu %s rejected; the results of any others are in %s",
                 surveys->failures, surveys->failures == 1 ? "survey was" : "surveys were",
@@ -147,7 +164,8 @@ const command cmd_invert = {
     "\n"
     "  -c, --config CONF  the settings (default: ./site.conf, if there is one)\n"
     "  -o, --output DIR   the folder for the results\n"
-    "      --method M     field, field-mcmc or qmc, in place of [inversion] method\n"
+    "      --method M     field, field-mcmc, qmc, mcmc, dream or dct, in place of [inversion] "
+    "method\n"
     "      --seed N       in place of [inversion] seed\n"
     "      --threads N    in place of [inversion] threads; the results do not depend on it\n",
     run,

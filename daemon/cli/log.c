@@ -66,10 +66,10 @@ void log_line(int priority, const char *format, ...)
     fprintf(stderr, "%s%s%s\n", stamp, level, message);
 }
 
-void log_bar(const char *title, const char *step, double fraction)
+bool log_bar(const char *title, const char *step, double fraction)
 {
     if (!on_terminal())
-        return;
+        return false;
     fraction = fmin(fmax(fraction, 0), 1);
     char bar[BAR_WIDTH + 1] = "";
     for (int i = 0; i < BAR_WIDTH; i++)
@@ -81,21 +81,11 @@ void log_bar(const char *title, const char *step, double fraction)
     struct winsize window = {0};
     bool sized = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
     fprintf(stderr, ERASE_LINE "%.*s", (sized ? window.ws_col : USUAL_COLUMNS) - 1, line);
+    return true;
 }
 
 void log_bar_clear(void)
 {
     if (on_terminal())
         fputs(ERASE_LINE, stderr);
-}
-
-static bool draw_bar(void *title, const char *step, double fraction)
-{
-    log_bar(title, step, fraction);
-    return true;
-}
-
-progress log_bar_watcher(const char *title)
-{
-    return (progress){draw_bar, (void *)title};
 }

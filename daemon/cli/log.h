@@ -2,7 +2,7 @@
  * name cannot forge a line. The journal gets a priority where others get the time. */
 #pragma once
 
-#include "core/progress.h"
+#include "core/error.h"
 
 #include <syslog.h>
 
@@ -12,9 +12,7 @@ void log_line(int priority, const char *format, ...) __attribute__((format(print
 #define log_warning(...) log_line(LOG_WARNING, __VA_ARGS__)
 #define log_error(...) log_line(LOG_ERR, __VA_ARGS__)
 
-/* Draws a bar if standard error is a terminal. The next line of the log takes its place. */
-void log_bar(const char *title, const char *step, double fraction);
+/* Draws a bar if standard error is a terminal, and tells whether it is. The next line of the log
+ * takes its place. */
+bool log_bar(const char *title, const char *step, double fraction);
 void log_bar_clear(void);
-
-/* A watcher that draws the bar and never cancels. It borrows `title`. */
-progress log_bar_watcher(const char *title);

@@ -23,6 +23,9 @@ static const setting_section site_settings = {
         {"stall_seconds", SETTING_NUMBER, SITE(stall_seconds), "300",
          "Work that makes no progress for so long is ended and tried again", .least = 0.5,
          .most = 86400},
+        {"checkpoint_seconds", SETTING_NUMBER, SITE(checkpoint_seconds), "30",
+         "How often Markov chains are saved, for a restart to resume from", .least = 0.01,
+         .most = 86400},
         {0},
     },
 };

@@ -24,7 +24,7 @@ typedef struct {
     const char *path; /* NULL when there is no file, and all is default */
     const char *name, *inbox, *state;
     double silent_hours; /* NaN when silence raises no alert */
-    double settle_seconds, scan_seconds, stall_seconds;
+    double settle_seconds, scan_seconds, stall_seconds, checkpoint_seconds;
     const char *database_url; /* NULL for the daemon's own cluster */
 
     read_options reading;

@@ -105,7 +105,8 @@ static bool invert(const epoch_input *input, epoch *result, error *err)
                                .errors = &site->errors,
                                .options = site->method_options,
                                .threads = input->threads,
-                               .watcher = &(progress){report_stretch, &part}};
+                               .watcher = &(progress){report_stretch, &part},
+                               .keeper = input->keeper};
     if (!site->method->invert(&task, &result->inversion, err))
         return false;
     notes_add(&result->warnings, "%s", result->inversion.warnings.text);

@@ -12,6 +12,7 @@ typedef struct {
     const bundle *previous;
     pool *threads;
     const progress *watcher;
+    const state_keeper *keeper; /* may be NULL */
 } epoch_input;
 
 /* It borrows the site's settings. */

@@ -2,8 +2,10 @@
 
 #include "archive/archive.h"
 #include "cli/log.h"
+#include "cli/meter.h"
 #include "files/durable.h"
 #include "pipeline/carry.h"
+#include "pipeline/resume.h"
 #include "store/checkpoint.h"
 #include "store/copy.h"
 #include "store/plan.h"
@@ -27,6 +29,8 @@ typedef struct {
     char title[PANEL_NAME_SIZE + DATE_TEXT_SIZE + 48];
     char archive[ARCHIVE_NAME_SIZE + KEY_DIGITS_IN_NAME + 1];
     bool set_aside;
+    meter gauge;
+    resume_file chains;
     epoch result;
 } attempt;
 
@@ -79,7 +83,7 @@ static bool finish(child *self, const plan *history, error *err)
 static bool show_progress(void *context, const char *step, double fraction)
 {
     attempt *work = context;
-    log_bar(work->title, step, fraction);
+    meter_show(&work->gauge, step, fraction);
     return child_beat(work->self);
 }
 
@@ -91,7 +95,10 @@ static bool invert(attempt *work, const bundle *previous, pool *threads, error *
     bool done = surveys_load(&self->db, work->wanted->survey_id, &picks, err);
     if (done) {
         const progress watcher = {show_progress, work};
-        const epoch_input input = {self->site, &picks, previous, threads, &watcher};
+        work->gauge = (meter){.title = work->title};
+        resume_start(&work->chains, self->site, &picks, self->site->state, false);
+        const state_keeper keeper = resume_keeper(&work->chains);
+        const epoch_input input = {self->site, &picks, previous, threads, &watcher, &keeper};
         work->set_aside = !child_begin_job(self, work->wanted->key, err);
         done = !work->set_aside && epoch_run(&input, &work->result, err);
         log_bar_clear();
@@ -193,8 +200,10 @@ static bool compute(attempt *work, const bundle *previous, pool *threads, error 
         return its_fault && reject(work, &cause, err);
     }
     done = done && commit(work, err);
-    if (done)
+    if (done) {
+        resume_remove(&work->chains);
         log_epoch(work);
+    }
     epoch_free(&work->result);
     return done && store_run(&work->self->db, SQL_VACUUM_CHECKPOINTS, NULL, err);
 }

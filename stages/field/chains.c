@@ -167,6 +167,7 @@ float *chains_run(problem *task, const posterior *law, const chain_options *opti
     if (!sampled)
         return NULL;
     *count = (size_t)run.turn * run.count;
+    task->output->ground.chains = run.count;
     for (size_t k = 1; k < run.count; k++)
         exact_point_add(&run.exact, 1, run.all[0].sum, run.all[k].sum);
     exact_recentre(&run.exact, task, run.all[0].sum, *count);

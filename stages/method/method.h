@@ -5,6 +5,7 @@
 #include "core/bundle.h"
 #include "core/pool.h"
 #include "core/progress.h"
+#include "core/resume.h"
 #include "core/setting.h"
 #include "forward/eikonal.h"
 #include "moisture/pdf.h"
@@ -29,6 +30,7 @@ typedef struct {
     const void *options; /* the struct that the method's `settings` describe */
     pool *threads;
     const progress *watcher;
+    const state_keeper *keeper; /* may be NULL */
 } method_input;
 
 /* Draws of the ground. Any run of members from the first is a fair sample when weights are equal.
@@ -40,6 +42,7 @@ typedef struct {
     float *slowness_ns_m; /* [member][node] */
     float *baseline_ns_m; /* each member's ground at the baseline; NULL in the baseline epoch */
     double *weight;       /* sums to 1 */
+    size_t chains;        /* if Markov chains drew them, member = draw x chains + chain; else 0 */
 } ensemble;
 
 /* A delay for each member, linear between rising knots and level beyond them. It may have none. */
@@ -63,6 +66,7 @@ typedef struct {
     char name[48];
     parameter_stage stage;
     distribution value; /* the tables' `lower` and `upper` are the edges of its density */
+    const float *draws; /* a posterior's value in each member, if chains drew them; may be NULL */
 } parameter;
 
 /* NaN stands for a figure that the method does not have. */

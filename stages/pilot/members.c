@@ -43,8 +43,8 @@ static void draw_unconditioned(const pilot_linear *model, const rung *at, size_t
                 model->mode_ns, (int)model->count, sizes, 1, 1, space->miss_ns, 1);
 }
 
-static void condition_delays(const pilot_linear *model, size_t member, const double *sizes,
-                             const double *pull, float *delay_ns)
+void pilot_condition_delays(const pilot_linear *model, size_t member, const double *sizes,
+                            const double *pull, float *delay_ns)
 {
     const pilot_problem *task = model->task;
     size_t knots = task->delays.knots;
@@ -76,8 +76,8 @@ static void draw_member(void *context, size_t item, int worker)
     random_stream stream = random_start(job->seed, member);
     draw_unconditioned(model, at, member, &stream, space, sizes);
     likelihood_condition(model, at, space);
-    condition_delays(model, member, sizes, space->miss_ns,
-                     job->draws->delay_ns + member * task->delays.knots);
+    pilot_condition_delays(model, member, sizes, space->miss_ns,
+                           job->draws->delay_ns + member * task->delays.knots);
     for (size_t node = 0; node < model->nodes; node++) {
         float slowness = model->trend_ns_m[node] + (float)sizes[MODE_LEVEL] +
                          model->scale_ns_m[node] * space->field[node];

@@ -15,3 +15,8 @@ typedef struct {
 /* Fills all the arrays from the scores. `done` is the fraction to report as progress. */
 bool pilot_draw(const pilot_likelihood *likelihood, uint64_t seed, const pilot_draws *draws,
                 double done, error *err);
+
+/* Adds to delay_ns[knot] a draw of the modes' `sizes`, corrected by the picks' `pull` on them.
+ * After the baseline it starts from the member's own delays then. */
+void pilot_condition_delays(const pilot_linear *model, size_t member, const double *sizes,
+                            const double *pull, float *delay_ns);

@@ -2,6 +2,7 @@
 
 #include "core/random.h"
 #include "memory/function.h"
+#include "pilot/places.h"
 #include "prior/mre.h"
 #include "sirt/reach.h"
 #include "sirt/sirt.h"
@@ -55,40 +56,14 @@ static bool choose_limits(pilot_problem *task, error *err)
     task->least_range_m = LEAST_RANGE_M;
     task->most_range_m =
         fmax(cells->cell_m * hypot(cells->columns, cells->rows), 2 * LEAST_RANGE_M);
+    if (options->range_limits_m[0] > 0) {
+        task->least_range_m = options->range_limits_m[0];
+        task->most_range_m = options->range_limits_m[1];
+    }
+    if (task->least_range_m >= task->most_range_m)
+        return FAIL(err, ERROR_SETTINGS, "range_limits_m must be a lower and then a higher range");
     return limits[0] < limits[1] ||
            FAIL(err, ERROR_SETTINGS, "eps_limits must be a lower and then a higher permittivity");
-}
-
-/* The divisor of `count` that spaces the points most evenly. */
-static int pilot_columns(const panel *cells, int count)
-{
-    double even = sqrt((double)count * cells->columns / cells->rows);
-    int best = 1;
-    for (int columns = 2; columns <= count; columns++)
-        if (count % columns == 0 && fabs(log(columns / even)) < fabs(log(best / even)))
-            best = columns;
-    return best;
-}
-
-/* On the nodes nearest to a regular lattice; on a small panel, points that coincide become one. */
-static void place_pilots(pilot_problem *task)
-{
-    const panel *cells = task->input->cells;
-    const grid *nodes = &task->nodes;
-    int columns = pilot_columns(cells, (int)task->options->pilot_points);
-    int rows = (int)task->options->pilot_points / columns;
-    for (int column = 0; column < columns; column++)
-        for (int row = 0; row < rows; row++) {
-            double x_m = cells->left_m + (column + 0.5) / columns * cells->columns * cells->cell_m;
-            double depth_m = cells->top_m + (row + 0.5) / rows * cells->rows * cells->cell_m;
-            int node = (int)lround((x_m - nodes->left_m) / nodes->step_m) * nodes->nz +
-                       (int)lround((depth_m - nodes->top_m) / nodes->step_m);
-            bool taken = false;
-            for (size_t i = 0; i < task->pilots; i++)
-                taken |= task->pilot_node[i] == node;
-            if (!taken)
-                task->pilot_node[task->pilots++] = node;
-        }
 }
 
 static bool recall(pilot_problem *task, error *err)
@@ -111,6 +86,7 @@ static bool recall(pilot_problem *task, error *err)
 static void set_priors(pilot_problem *task, bool published)
 {
     double sd = task->options->prior_sd;
+    bool uniform = task->options->prior == PRIOR_UNIFORM;
     size_t beyond = 0;
     for (size_t i = 0; i < task->pilots; i++) {
         double mean = eps_of(task->output->sirt_ns_m[task->pilot_node[i]]);
@@ -121,10 +97,12 @@ static void set_priors(pilot_problem *task, bool published)
             upper = mean + PAPER_REACH_SDS * sd;
         }
         beyond += mean < lower - 1e-3 || mean > upper;
-        task->prior[i] = mre_from_moments(lower, upper, mean, sd);
+        task->prior[i] =
+            uniform ? density_uniform(lower, upper) : mre_from_moments(lower, upper, mean, sd);
     }
     task->prior[task->pilots] =
-        mre_from_mean(task->least_range_m, task->most_range_m, task->sirt_range_m);
+        uniform ? density_uniform(task->least_range_m, task->most_range_m)
+                : mre_from_mean(task->least_range_m, task->most_range_m, task->sirt_range_m);
     if (beyond > 0)
         notes_add(&task->output->warnings,
                   "SIRT puts %zu of %zu pilot points outside eps_limits (%g to %g)", beyond,
@@ -175,12 +153,11 @@ static bool allocate(pilot_problem *task)
 {
     method_output *output = task->output;
     size_t picks = task->input->picks->count;
-    size_t parameters = (size_t)task->options->pilot_points + 1;
+    size_t parameters = task->pilots + 1;
     output->sirt_ns_m = ARENA_NEW(&output->heap, float, grid_nodes(&task->nodes));
     output->predicted_ns = ARENA_NEW(&output->heap, float, picks);
     output->kept = ARENA_NEW(&output->heap, bool, picks);
     task->reached = ARENA_NEW(&task->heap, bool, grid_nodes(&task->nodes));
-    task->pilot_node = ARENA_NEW(&task->heap, int, parameters);
     task->prior = ARENA_NEW(&task->heap, density, parameters);
     task->start = ARENA_NEW(&task->heap, density, parameters);
     return !output->heap.failed && !task->heap.failed;
@@ -219,14 +196,13 @@ bool pilot_prepare(const method_input *input, const pilot_options *options, bool
                    method_output *output, pilot_problem *task, error *err)
 {
     *task = (pilot_problem){.input = input, .options = options, .output = output};
-    if (!choose_grid(task, err) || !choose_limits(task, err))
+    if (!choose_grid(task, err) || !choose_limits(task, err) || !pilots_place(task, err))
         return false;
     if (!allocate(task))
         return FAIL_MEMORY(err);
     output->ground.nodes = task->nodes;
     output->ground.physics.air = input->cells->air;
     task->delays = delay_knots_for(&task->nodes);
-    place_pilots(task);
     double usual_anisotropy = published ? 1 : LAYERED_ANISOTROPY;
     if (!sgs_plan(&task->nodes, task->pilot_node, task->pilots,
                   isnan(options->anisotropy) ? usual_anisotropy : options->anisotropy,

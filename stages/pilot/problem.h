@@ -11,6 +11,7 @@
 #include <math.h>
 
 typedef enum { MEMORY_WIDENED, MEMORY_PAPER } memory_kind;
+typedef enum { PRIOR_MRE, PRIOR_UNIFORM } prior_kind;
 
 typedef struct {
     long pilot_points;
@@ -18,10 +19,21 @@ typedef struct {
     double eps_limits[2], anisotropy, node_m; /* NaN for their defaults */
     int memory;
     long members, most_picks;
+    int prior;
+    const char *pilots_at;    /* x and depth of each in turn; NULL for a lattice */
+    double range_limits_m[2]; /* the defaults unless they are positive */
 } pilot_options;
 
 /* The indices from which an epoch's random streams derive. */
-enum { SEED_PATH, SEED_SOBOL, SEED_SIMULATION, SEED_RESAMPLE, SEED_THIN, SEED_ROUGHNESS };
+enum {
+    SEED_PATH,
+    SEED_SOBOL,
+    SEED_SIMULATION,
+    SEED_RESAMPLE,
+    SEED_THIN,
+    SEED_ROUGHNESS,
+    SEED_CHAINS
+};
 
 /* It borrows the input and the options, and fills the output as the work goes on. */
 typedef struct {

@@ -140,3 +140,10 @@ distribution density_describe(const density *table)
         result.density.mass[bin] = (float)(table->below[bin + 1] - table->below[bin]);
     return result;
 }
+
+density density_uniform(double lower, double upper)
+{
+    density table = {.lower = lower, .upper = upper};
+    density_normalise(&table);
+    return table;
+}

@@ -17,6 +17,8 @@ double density_edge(const density *table, int edge);
 /* Completes a table whose bounds and finite heights are set, and scales it to a mass of 1. */
 void density_normalise(density *table);
 
+density density_uniform(double lower, double upper);
+
 /* A value beyond the bounds counts as the nearer bound. */
 double density_log(const density *table, double value);
 double density_below(const density *table, double value);

@@ -95,8 +95,8 @@ static const char *next(history *run, double slowness_ns_m, diagnostics figures)
     dictated.slowness_ns_m = slowness_ns_m;
     dictated.figures = figures;
     run->picks.acquired_at += 3600;
-    const epoch_input input = {&run->site, &run->picks,
-                               .previous = previous.first ? &previous : NULL};
+    const epoch_input input = {
+        .site = &run->site, .picks = &run->picks, .previous = previous.first ? &previous : NULL};
     listed = (notes){0};
     if (!epoch_run(&input, &run->last, &err))
         notes_add(&listed, "%s", err.message);

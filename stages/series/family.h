@@ -1,0 +1,46 @@
+/* A ground as a short series: values at the nodes that are linear in a vector of terms, once a few
+ * hyperparameters are given. At the baseline the values describe the ground. Later they are the
+ * step from the last epoch's change, in units of the widened memory's sd at each node. */
+#pragma once
+
+#include "sample/walk.h"
+
+enum { MOST_HYPERS = 5 };
+
+typedef struct {
+    const char *name;
+    double lower, upper;
+    bool logarithmic; /* the prior is uniform in the logarithm, and not in the value */
+} hyperprior;
+
+typedef enum {
+    SERIES_EPS,          /* permittivity, less `centre` */
+    SERIES_LOG_SLOWNESS, /* likewise */
+    SERIES_STEP,
+} series_meaning;
+
+typedef struct {
+    series_meaning meaning;
+    double centre;
+    size_t terms; /* each scaled so that its prior is not far from the standard normal */
+    size_t hypers;
+    hyperprior priors[MOST_HYPERS];
+    size_t form_size;
+    void *context;
+
+    /* Puts what follows from the hyperparameters into `form`. NULL if there are none. */
+    void (*shape)(void *context, int worker, const double *hyper, float *form);
+    void (*sum)(void *context, int worker, const float *form, const float *terms, float *values);
+    /* Of the terms, up to a constant; or below WALK_OUTSIDE. */
+    double (*log_prior)(void *context, const float *terms, const float *values);
+
+    /* Takes in the derivatives of the picks by the values, slopes[pick][node], in units of their
+     * noise. `design` then gives those by the terms, as slopes[term][pick]; it may be rough. */
+    void (*study)(void *context, const float *slopes);
+    void (*design)(void *context, const float *form, float *slopes);
+} series_family;
+
+/* The hyperparameter whose prior has as much below it as the standard normal has below `score`. */
+double hyperprior_value(const hyperprior *prior, double score);
+
+double log_standard_normal(const float *values, size_t count);

@@ -1,0 +1,60 @@
+/* Coordinates in which a series' posterior is near the standard normal. The leading ones give the
+ * noise and the hyperparameters. Given those, the terms would be normal if the picks were linear in
+ * them, and the rest are the scores of that normal. A poor guide slows the chains, but their target
+ * is the same, since it counts the map's Jacobian. */
+#pragma once
+
+#include "series/family.h"
+#include "series/misfit.h"
+
+/* All that follows from the leading coordinates. */
+typedef struct {
+    bool known;
+    float leading[MOST_HYPERS + 1];
+    double noise_ns, variance_ns2; /* the second with the model error */
+    double hyper[MOST_HYPERS];
+    double log_prior;    /* of the noise and the hyperparameters */
+    double log_jacobian; /* of the map from the scores to the terms */
+    float *form;
+    float *mean, *factor; /* of the terms, and Cholesky's of their precision */
+} guide_view;
+
+/* One worker's. */
+typedef struct {
+    float *slopes; /* [term][pick] */
+    float *terms, *values, *slowness_ns_m;
+    misfit_space misses;
+} guide_space;
+
+typedef struct {
+    const series_family *family;
+    const misfit *errors;
+    double model_error_ns;
+    double noise_ns, scores[MOST_HYPERS]; /* at the origin of the leading coordinates */
+    double unit_ns;                       /* of the family's slopes, and of `data` */
+    float *data;                          /* for each pick: what the values must explain */
+    guide_space *spaces;
+} guide;
+
+static inline size_t guide_leading(const guide *map)
+{
+    return map->family->hypers + 1;
+}
+
+/* Their arrays belong to the problem, and so does a failure of the second. */
+bool guide_start(const series_family *family, const misfit *errors, double model_error_ns,
+                 guide *map, error *err);
+guide_view guide_view_new(const guide *map);
+
+/* Below WALK_OUTSIDE if the noise is beyond its bounds, and then nothing else is set. */
+double guide_look(const guide *map, int worker, const float *leading, guide_view *view);
+
+/* Leaves the terms, the values and the slowness in the worker's space. */
+void guide_ground(const guide *map, int worker, const guide_view *view, const float *scores);
+
+/* Between a node's value and its slowness. */
+double guide_value(const guide *map, size_t node, double slowness_ns_m);
+double guide_slope(const guide *map, size_t node, double slowness_ns_m);
+
+/* Moves the origin of the leading coordinates to `leading`. */
+void guide_recentre(guide *map, const float *leading);

@@ -1,0 +1,44 @@
+/* How far a ground misses the picks, and how likely that is. The errors are independent noise of
+ * any variance, and those that picks share: the delay modes and the baseline's scatter. The shared
+ * ones are integrated out along their few principal axes. */
+#pragma once
+
+#include "core/random.h"
+#include "pilot/linear.h"
+
+typedef struct {
+    const pilot_linear *model;
+    size_t kept;      /* picks that are no outliers */
+    float *target_ns; /* for each pick: what the solver's quick time should come to */
+    float *weight;    /* makes the picks' noise alike; 0 for an outlier */
+    size_t rank;
+    float *axes;        /* [axis][pick] */
+    double *shared_ns2; /* the variance along each */
+} misfit;
+
+/* One worker's. */
+typedef struct {
+    float *miss;  /* for each pick */
+    float *along; /* for each axis */
+    double *pull, *sizes;
+} misfit_space;
+
+/* Follows pilot_fit. The arrays belong to the problem, and a failure of the second stays there. */
+bool misfit_start(const pilot_linear *model, misfit *errors, error *err);
+misfit_space misfit_space_new(const misfit *errors);
+
+/* Leaves the weighted misses in space->miss. It takes one forward solve. */
+void misfit_solve(const misfit *errors, int worker, const float *slowness_ns_m,
+                  const misfit_space *space);
+
+/* Makes weighted misses[pick][width] independent, each with the variance of the noise. `along` has
+ * room for rank x width values. */
+void misfit_whiten(const misfit *errors, double noise_ns2, size_t width, float *misses,
+                   float *along);
+
+/* The log likelihood of whitened misses whose squares sum to `squares`. */
+double misfit_log_likelihood(const misfit *errors, double noise_ns2, double squares);
+
+/* Follows misfit_solve: draws the member's delays, given what its ground leaves unexplained. */
+void misfit_draw_delays(const misfit *errors, double noise_ns2, size_t member,
+                        random_stream *stream, const misfit_space *space, float *delay_ns);
