@@ -22,8 +22,8 @@ static survey *choose(const survey_list *found, const char *path, const char *pa
     return NULL;
 }
 
-bool pairs_read(const char *path, const char *config, const char *panel_name, survey *pairs,
-                error *err)
+static bool read_one(const char *path, const char *config, const char *panel_name, bool pairs_only,
+                     survey *pairs, error *err)
 {
     site_config site;
     if (!site_load(config, SITE_OPTIONAL, &site, err))
@@ -31,7 +31,7 @@ bool pairs_read(const char *path, const char *config, const char *panel_name, su
     char subfolder[PANEL_NAME_SIZE];
     site_folder_panel(&site, path, subfolder);
     read_options options = site.reading;
-    options.pairs_only = true;
+    options.pairs_only = pairs_only;
     options.folder_panel = *subfolder && !panel_name ? subfolder : panel_name;
 
     survey_list found = {0};
@@ -46,4 +46,16 @@ bool pairs_read(const char *path, const char *config, const char *panel_name, su
     survey_list_free(&found);
     site_free(&site);
     return chosen != NULL;
+}
+
+bool pairs_read(const char *path, const char *config, const char *panel_name, survey *pairs,
+                error *err)
+{
+    return read_one(path, config, panel_name, true, pairs, err);
+}
+
+bool picks_read(const char *path, const char *config, const char *panel_name, survey *picks,
+                error *err)
+{
+    return read_one(path, config, panel_name, false, picks, err);
 }

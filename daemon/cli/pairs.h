@@ -7,3 +7,7 @@
  * file with one is given that name. The caller frees `pairs` after a success. */
 bool pairs_read(const char *path, const char *config, const char *panel_name, survey *pairs,
                 error *err);
+
+/* The same for a file that must have times. */
+bool picks_read(const char *path, const char *config, const char *panel_name, survey *picks,
+                error *err);
