@@ -29,14 +29,12 @@ static bool report_part(void *context, const char *step, double fraction)
 }
 
 /* These methods keep their memory in one form, and a mark tells whose it is. */
-static bool mark_memory(const chained_problem *problem, error *err)
+static bool mark_memory(const char *name, const bundle *past, bundle *memory, error *err)
 {
-    const bundle *past = problem->task.input->memory;
     char mark[BUNDLE_NAME_SIZE];
-    snprintf(mark, sizeof mark, "%s.format", problem->name);
+    snprintf(mark, sizeof mark, "%s.format", name);
     return (!past || bundle_get(past, mark, BUNDLE_INT, 1, err)) &&
-           (bundle_add(&problem->task.output->memory, mark, BUNDLE_INT, 1, 1, &(int){FORMAT}) ||
-            FAIL_MEMORY(err));
+           (bundle_add(memory, mark, BUNDLE_INT, 1, 1, &(int){FORMAT}) || FAIL_MEMORY(err));
 }
 
 static bool fit(chained_problem *problem, error *err)
@@ -53,9 +51,9 @@ static bool fit(chained_problem *problem, error *err)
             &task->start[task->pilots], ((double)member + 0.5) / (double)members);
     if (!linear_start(task, model, err))
         return false;
-    /* The first mode is time zero. After the baseline, all the modes are new errors. */
+    /* Time zero stays. After the baseline, all the modes are new errors. */
     if (!problem->options.lasting_errors && !task->past)
-        model->modes.count = model->modes.first_gather = 1;
+        model->modes.count = model->modes.first_gather = MODE_LEVEL + 1;
     return pilot_fit(model, err);
 }
 
@@ -71,7 +69,8 @@ bool chained_invert(const char *name, const chained_options *options, const meth
     method_input part = *input;
     part.watcher = &(progress){report_part, &problem};
     bool done = pilot_prepare(&part, &problem.options.pilot, false, output, &problem.task, err) &&
-                mark_memory(&problem, err) && fit(&problem, err) && sample(&problem, err);
+                mark_memory(name, input->memory, &output->memory, err) && fit(&problem, err) &&
+                sample(&problem, err);
     linear_free(&problem.model);
     arena_free(&problem.task.heap);
     return done;

@@ -169,12 +169,12 @@ static bool deal_taps(circulant *field, const matern *typical, uint64_t seed)
     for (size_t i = 0; i < variables; i++)
         hand[i] = i;
     random_stream stream = random_start(seed, 0);
-    for (size_t rank = 0; rank < count; rank++) {
-        size_t dealt = rank % variables;
-        size_t drawn = dealt + random_bits(&stream) % (variables - dealt);
+    for (size_t rank = 0, dealt = 0; rank < count; rank++) {
+        size_t drawn = dealt + (size_t)(random_uniform(&stream) * (double)(variables - dealt));
         size_t variable = hand[drawn];
         hand[drawn] = hand[dealt];
         hand[dealt] = variable;
+        dealt = dealt + 1 < variables ? dealt + 1 : 0;
         double way = rank < variables ? 0 : random_uniform(&stream);
         /* With one sign for all, the weak frequencies would add up to a spike at the origin. */
         double norm = hypot(way, 1 - way) * (random_bits(&stream) & 1 ? 1 : -1);

@@ -131,7 +131,8 @@ static void to_slowness(const guide *map, const float *values, float *slowness_n
         else if (meaning == SERIES_LOG_SLOWNESS)
             value = expf(value);
         else
-            value = model->trend_ns_m[node] + model->scale_ns_m[node] * value;
+            value = model->trend_ns_m[node] + (float)model->level_ns_m +
+                    model->scale_ns_m[node] * value;
         slowness_ns_m[node] =
             value < SLOWEST_NS_M ? no_faster_than_air(value) : (float)SLOWEST_NS_M;
     }
@@ -155,7 +156,8 @@ double guide_value(const guide *map, size_t node, double slowness_ns_m)
     const pilot_linear *model = map->errors->model;
     const series_family *family = map->family;
     if (family->meaning == SERIES_STEP)
-        return (slowness_ns_m - model->trend_ns_m[node]) / model->scale_ns_m[node];
+        return (slowness_ns_m - model->trend_ns_m[node] - model->level_ns_m) /
+               model->scale_ns_m[node];
     return (family->meaning == SERIES_EPS ? eps_of(slowness_ns_m) : log(slowness_ns_m)) -
            family->centre;
 }

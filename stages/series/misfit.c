@@ -64,6 +64,9 @@ bool misfit_start(const pilot_linear *model, misfit *errors, error *err)
         const observation *seen = &model->seen[i];
         errors->target_ns[i] +=
             (float)(model->picks[i].time_ns - seen->known_ns - model->time_ns[i]);
+        /* The grounds hold the fitted level, but its prior is about 0. */
+        errors->target_ns[i] +=
+            (float)(model->level_ns_m * model->mode_ns[MODE_LEVEL * model->count + i]);
         if (!seen->outlier)
             errors->weight[i] = (float)sqrt(model->noise_ns2 / linear_noise_ns2(model, i));
         errors->kept += !seen->outlier;
@@ -130,8 +133,8 @@ double misfit_log_likelihood(const misfit *errors, double noise_ns2, double squa
 }
 
 /* A draw of all the errors, corrected by what it leaves of the misses (Matheron's rule). */
-void misfit_draw_delays(const misfit *errors, double noise_ns2, size_t member,
-                        random_stream *stream, const misfit_space *space, float *delay_ns)
+double misfit_draw_delays(const misfit *errors, double noise_ns2, size_t member,
+                          random_stream *stream, const misfit_space *space, float *delay_ns)
 {
     const pilot_linear *model = errors->model;
     int count = (int)model->count;
@@ -150,4 +153,5 @@ void misfit_draw_delays(const misfit *errors, double noise_ns2, size_t member,
     for (int i = 0; i < count; i++)
         space->pull[i] = errors->weight[i] * space->miss[i] / noise_ns2;
     pilot_condition_delays(model, member, space->sizes, space->pull, delay_ns);
+    return space->sizes[MODE_LEVEL] + linear_level_ns_m(model, space->pull) - model->level_ns_m;
 }

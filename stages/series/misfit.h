@@ -39,6 +39,8 @@ void misfit_whiten(const misfit *errors, double noise_ns2, size_t width, float *
 /* The log likelihood of whitened misses whose squares sum to `squares`. */
 double misfit_log_likelihood(const misfit *errors, double noise_ns2, double squares);
 
-/* Follows misfit_solve: draws the member's delays, given what its ground leaves unexplained. */
-void misfit_draw_delays(const misfit *errors, double noise_ns2, size_t member,
-                        random_stream *stream, const misfit_space *space, float *delay_ns);
+/* Follows misfit_solve: draws the member's delays, given what its ground leaves unexplained.
+ * Returns the slowness that the even change of the ground, drawn with them, adds to the fitted one.
+ */
+double misfit_draw_delays(const misfit *errors, double noise_ns2, size_t member,
+                          random_stream *stream, const misfit_space *space, float *delay_ns);

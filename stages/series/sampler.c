@@ -103,17 +103,17 @@ static void make_member(void *context, size_t item, int worker)
     work->first_term[member] = space->terms[0];
     for (size_t k = 0; k + 1 < leading; k++)
         work->hyper[k * ground->members + member] = (float)view->hyper[k];
-    for (size_t node = 0, at = member * model->nodes; node < model->nodes; node++, at++)
-        ground->slowness_ns_m[at] = no_faster_than_air(
-            space->slowness_ns_m[node] +
-            (task->past ? ground->baseline_ns_m[at] - model->base_ns_m[node] : 0));
 
     float *delay_ns = work->problem->delay_ns + member * task->delays.knots;
     memset(delay_ns, 0, task->delays.knots * sizeof *delay_ns);
     random_stream stream = random_start(random_derive(task->seed, SEED_SIMULATION), member);
     misfit_solve(&work->errors, worker, space->slowness_ns_m, &space->misses);
-    misfit_draw_delays(&work->errors, view->variance_ns2, member, &stream, &space->misses,
-                       delay_ns);
+    float level_ns_m = (float)misfit_draw_delays(&work->errors, view->variance_ns2, member, &stream,
+                                                 &space->misses, delay_ns);
+    for (size_t node = 0, at = member * model->nodes; node < model->nodes; node++, at++)
+        ground->slowness_ns_m[at] = no_faster_than_air(
+            space->slowness_ns_m[node] + level_ns_m +
+            (task->past ? ground->baseline_ns_m[at] - model->base_ns_m[node] : 0));
 }
 
 static bool inspect(void *context, const float *draws, mixing *worst, error *err)

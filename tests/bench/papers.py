@@ -101,7 +101,9 @@ class Run:
     def covers(self, truth):
         """For each parameter, whether its 95 % interval holds the true value."""
         bounds = [np.quantile(self.draws(name), [0.025, 0.975]) for name in truth]
-        return [low <= true <= high for (low, high), true in zip(bounds, truth.values())]
+        return [
+            low <= true <= high for (low, high), true in zip(bounds, truth.values(), strict=True)
+        ]
 
     def against(self, x_m, depth_m, eps):
         """The rms error of the cells' moisture, and the share inside their 90 % intervals."""

@@ -57,7 +57,7 @@ def test_pilot_points_are_scored_on_unseen_picks():
     rows = plan("--pilot-points", write_survey("2025-03-03.csv", picks))
     # A perfect normal forecast scores its sd over the root of pi.
     assert column(rows, "crps_ns") == pytest.approx(noise_ns / np.sqrt(np.pi), rel=0.35)
-    (chosen,) = [row for row in rows if row["chosen"] == "true"]
+    (chosen,) = (row for row in rows if row["chosen"] == "true")
     excess = column(rows, "crps_ns") - column(rows, "crps_ns").min()
     assert excess[rows.index(chosen)] <= float(chosen["above_best_se_ns"]) + 2e-4
 

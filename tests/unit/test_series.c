@@ -25,7 +25,7 @@ static void covariance_of(const matern *model, size_t variables, double *covaria
         circulant_simulate(field, 0, amplitude, scores, values);
         scores[k] = 0;
         for (int node = 0; node < NODES; node++)
-            covariance[node] = (k ? covariance[node] : 0) + values[node] * values[MIDDLE];
+            covariance[node] += values[node] * values[MIDDLE];
     }
     circulant_free(field);
     arena_free(&heap);
@@ -49,7 +49,7 @@ static void whole_fields_have_the_matern_covariance(void **state)
     (void)state;
     const matern models[] = {{2, 0.8, 69, 0.5, 0.5}, {2, 1, 120, 0.3, 1.5}};
     for (const matern *model = models; model < models + 2; model++) {
-        double covariance[NODES];
+        double covariance[NODES] = {0};
         covariance_of(model, circulant_frequencies(&NODE_GRID), covariance);
         for (int node = 0; node < NODES; node++)
             assert_near(covariance[node], expected(model, node), 0.03);
@@ -60,7 +60,7 @@ static void reduced_fields_keep_it_roughly(void **state)
 {
     (void)state;
     const matern model = {1, 1, 90, 0.5, 1.5};
-    double covariance[NODES];
+    double covariance[NODES] = {0};
     covariance_of(&model, 250, covariance);
     double squares = 0;
     for (int node = 0; node < NODES; node++)
@@ -74,7 +74,7 @@ static void long_scales_leave_no_streaks(void **state)
 {
     (void)state;
     const matern model = {1, 3, 90, 1, 1.5};
-    double covariance[NODES];
+    double covariance[NODES] = {0};
     covariance_of(&model, circulant_frequencies(&NODE_GRID), covariance);
     double roughness = covariance[MIDDLE] - covariance[MIDDLE + NZ];
     double curvature =
