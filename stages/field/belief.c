@@ -44,10 +44,11 @@ bool campaign_recall(campaign *history, const bundle *memory, const grid *nodes,
         bundle_get(memory, "field_probes", BUNDLE_FLOAT, PROBES * grid_nodes(nodes), err);
     const double *anchor =
         bundle_get(memory, "field_anchor", BUNDLE_DOUBLE, grid_nodes(nodes), err);
-    if (!place || !variance || !cover || !probes || !anchor)
+    const float *reach = bundle_get(memory, "field_reach", BUNDLE_FLOAT, grid_nodes(nodes), err);
+    if (!reach || !place || !variance || !cover || !probes || !anchor)
         return false;
     *history = (campaign){
-        header[AT_EPOCH] + 1, header[AT_LEVEL], header[AT_AIR], {0}, cover, probes, anchor};
+        header[AT_EPOCH] + 1, header[AT_LEVEL], header[AT_AIR], {0}, cover, probes, anchor, reach};
     memcpy(history->term_variance, variance, sizeof history->term_variance);
     return true;
 }
@@ -180,6 +181,7 @@ static void store_campaign(const campaign *history, const grid *nodes, const flo
     bundle_add(memory, "field_variance", BUNDLE_DOUBLE, 1, TERM_KINDS, history->term_variance);
     bundle_add(memory, "field_probes", BUNDLE_FLOAT, PROBES, grid_nodes(nodes), history->probes);
     bundle_add(memory, "field_anchor", BUNDLE_DOUBLE, 1, grid_nodes(nodes), history->anchor);
+    bundle_add(memory, "field_reach", BUNDLE_FLOAT, nodes->nx, nodes->nz, history->reach);
     bundle_add(memory, "field_cover", BUNDLE_FLOAT, nodes->nx, nodes->nz,
                history->baseline_cover ? history->baseline_cover : cover);
 }

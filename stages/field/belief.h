@@ -18,6 +18,7 @@ typedef struct {
     const float *baseline_cover; /* how densely rays passed each node; NULL at the baseline */
     const float *probes;  /* [probe][node], as the last epoch left them; NULL at the baseline */
     const double *anchor; /* the centre of the probes at the baseline */
+    const float *reach;   /* see `textures` */
 } campaign;
 
 typedef struct {

@@ -15,7 +15,7 @@ static const double SETTLED = 0.5;
 
 typedef struct {
     problem *task;
-    double *pull;      /* transpose(design) x alpha */
+    double *pull;      /* transpose(design) x alpha, and scratch between steps */
     double *target;    /* the linear problem's mean, less the prior's */
     double *step_ns_m; /* what this epoch's textures add to the ground */
     /* Where the probes lie: the baseline as it was fitted, plus the change. Later news of the
@@ -92,7 +92,10 @@ static bool relinearise(const fit *work, int round, error *err)
         return false;
     if (round > 0)
         evidence_improve(&task->model, task->input->threads);
-    return textures_follow(&task->ground, task->slowness_ns_m, work->step_ns_m, err) &&
+    double *change_ns_m = work->pull;
+    for (size_t i = 0; task->history.anchor && i < task->state.nodes; i++)
+        change_ns_m[i] = work->centre_ns_m[i] - task->history.anchor[i];
+    return textures_follow(&task->ground, task->slowness_ns_m, work->step_ns_m, change_ns_m, err) &&
            bending_linearise(task, work->centre_ns_m, err) &&
            (round > 0 || outliers_spare_gathers(task, err)) && project_priors(task, err);
 }
@@ -144,6 +147,7 @@ bool fit_problem(problem *task, double share, error *err)
         /* Whole steps would swing between two sets of rays. */
         shift = take_step(&work, round < FIRST_SCATTER ? 1 : round < LEAST_ROUNDS ? 0.7 : 0.4);
     }
+    task->history.reach = task->ground.reach;
     task->history.probes = task->bending.grounds;
     if (!belief_has_change(&task->state))
         task->history.anchor = work.centre_ns_m;

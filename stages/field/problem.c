@@ -200,7 +200,7 @@ bool problem_init(problem *task, const method_input *input, const grid *nodes, b
     }
     start_ground(task);
     return textures_init(&task->ground, nodes, input->cells, task->cover, history->baseline_cover,
-                         &task->heap, err) &&
+                         history->reach, &task->heap, err) &&
            sparse_init(&task->rays, task->data.count, grid_nodes(nodes), err) &&
            sparse_init(&task->design, task->data.count, belief_seen(&task->state), err) &&
            add_parts(task, err) && start_solvers(task, err);

@@ -20,9 +20,9 @@ static const texture_kind GROUND[] = {
 };
 
 static const texture_kind CHANGE[] = {
-    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.015, 2, 10}},
-    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.015, 2, 10}},
-    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.015, 2, 10}},
+    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.007, 2, 10}},
+    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.007, 2, 10}},
+    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.007, 2, 10}},
     {"front_beds_factor", 4, 1, SHAPE_FRONT, {0.5, 0.5, 3}},
     {"front_fingers_factor", 0.5, 2, SHAPE_FRONT, {0.45, 0.3, 3}},
     {"front_layers_factor", 2, 0.2, SHAPE_FRONT, {0.25, 0.5, 3}},
@@ -57,9 +57,11 @@ static bool shape_unseen(textures *set, const float *cover, const float *baselin
 }
 
 bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
-                   const float *baseline_cover, arena *heap, error *err)
+                   const float *baseline_cover, const float *old_reach, arena *heap, error *err)
 {
-    *set = (textures){.nodes = *nodes, .of_change = baseline_cover != NULL};
+    *set = (textures){.nodes = *nodes,
+                      .old_reach = old_reach,
+                      .reach = ARENA_NEW(heap, float, grid_nodes(nodes))};
     for (int shape = SHAPE_EVEN + 1; shape < SHAPES; shape++)
         set->shapes[shape] = ARENA_NEW(heap, float, grid_nodes(nodes));
     if (heap->failed)
@@ -122,23 +124,38 @@ static bool shape_edge(textures *set, const double *slowness_ns_m, error *err)
     return local_rms(nodes, 1, 0.3, shape, err);
 }
 
-static bool shape_front(textures *set, const double *step_ns_m, error *err)
+/* What the picks miss of one small step they miss of the next too, so the errors of a slow front
+ * add up as its steps do, not as their squares. The variance that a place has been given therefore
+ * keeps up with the square of its whole change, however many epochs that took. */
+static bool shape_front(textures *set, const double *step_ns_m, const double *change_ns_m,
+                        error *err)
 {
+    const float persistent = 0.3F; /* as if the change had come in three equal steps */
+    const double across_m = 1.1;
+    const double down_m = 0.3;
     float *shape = set->shapes[SHAPE_FRONT];
-    for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
+    size_t count = grid_nodes(&set->nodes);
+    for (size_t i = 0; i < count; i++) {
         shape[i] = (float)pow(step_ns_m[i], 2);
-    if (!local_rms(&set->nodes, 1.4, 0.3, shape, err))
+        set->reach[i] = (float)pow(change_ns_m[i], 2);
+    }
+    if (!local_rms(&set->nodes, across_m, down_m, shape, err) ||
+        !kernel_smooth(&set->nodes, across_m, down_m, set->reach, err))
         return false;
-    for (size_t i = 0; i < grid_nodes(&set->nodes); i++)
+    for (size_t i = 0; i < count; i++) {
+        set->reach[i] = fmaxf(set->reach[i], set->old_reach[i]);
+        shape[i] = fmaxf(shape[i], sqrtf(persistent * (set->reach[i] - set->old_reach[i])));
         set->shapes[SHAPE_EDGE][i] *= shape[i];
+    }
     return true;
 }
 
 bool textures_follow(textures *set, const double *slowness_ns_m, const double *step_ns_m,
-                     error *err)
+                     const double *change_ns_m, error *err)
 {
     return shape_edge(set, slowness_ns_m, err) &&
-           (set->of_change ? shape_front(set, step_ns_m, err) : shape_wet(set, slowness_ns_m, err));
+           (set->old_reach ? shape_front(set, step_ns_m, change_ns_m, err)
+                           : shape_wet(set, slowness_ns_m, err));
 }
 
 symmetric textures_matrix(const textures *set, size_t k)

@@ -27,20 +27,25 @@ enum { MOST_TEXTURES = 10 };
 
 typedef struct {
     grid nodes;
-    bool of_change;
+
     size_t count;
     const texture_kind *kinds[MOST_TEXTURES];
     kernel kernels[MOST_TEXTURES];
     float *shapes[SHAPES];
+    /* The greatest local mean square that the change has had: before this epoch, and with it. */
+    const float *old_reach;
+    float *reach;
 } textures;
 
-/* `cover` says how densely rays pass each node; `baseline_cover` is NULL at the baseline. */
+/* `cover` says how densely rays pass each node; `baseline_cover` and `old_reach` are NULL at the
+ * baseline. */
 bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
-                   const float *baseline_cover, arena *heap, error *err);
+                   const float *baseline_cover, const float *old_reach, arena *heap, error *err);
 
-/* Fits the shapes to the latest estimates of slowness, and of its change in this epoch. */
+/* Fits the shapes to the latest estimates of slowness, of its change in this epoch, and of that
+ * since the baseline. */
 bool textures_follow(textures *set, const double *slowness_ns_m, const double *step_ns_m,
-                     error *err);
+                     const double *change_ns_m, error *err);
 
 /* The covariance of texture k at unit variance. It borrows `set`. */
 symmetric textures_matrix(const textures *set, size_t k);
