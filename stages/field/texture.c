@@ -20,14 +20,14 @@ static const texture_kind GROUND[] = {
 };
 
 static const texture_kind CHANGE[] = {
-    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.007, 2, 10}},
-    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.007, 2, 10}},
-    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.007, 2, 10}},
+    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.015, 2, 10}},
+    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.015, 2, 10}},
+    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.015, 2, 10}},
     {"front_beds_factor", 4, 1, SHAPE_FRONT, {0.5, 0.5, 3}},
     {"front_fingers_factor", 0.5, 2, SHAPE_FRONT, {0.45, 0.3, 3}},
     {"front_layers_factor", 2, 0.2, SHAPE_FRONT, {0.25, 0.5, 3}},
     {"front_patches_factor", 0.4, 0.4, SHAPE_FRONT, {0.3, 0.5, 3}},
-    {"front_edges_m2_ns", 2, 0.15, SHAPE_EDGE, {0.17, 0.25, 1}},
+    {"front_edges_m2_ns", 2, 0.15, SHAPE_EDGE, {0.13, 0.5, 1}},
     {"change_unseen_sd_ns_m", 2, 1, SHAPE_UNSEEN, {1, 0.01, 2}},
     {0},
 };
@@ -130,8 +130,8 @@ static bool shape_edge(textures *set, const double *slowness_ns_m, error *err)
 static bool shape_front(textures *set, const double *step_ns_m, const double *change_ns_m,
                         error *err)
 {
-    const float persistent = 0.3F; /* as if the change had come in three equal steps */
-    const double across_m = 1.1;
+    const float persistent = 0.4F; /* as if the change had come in two or three equal steps */
+    const double across_m = 1;
     const double down_m = 0.3;
     float *shape = set->shapes[SHAPE_FRONT];
     size_t count = grid_nodes(&set->nodes);
@@ -143,8 +143,9 @@ static bool shape_front(textures *set, const double *step_ns_m, const double *ch
         !kernel_smooth(&set->nodes, across_m, down_m, set->reach, err))
         return false;
     for (size_t i = 0; i < count; i++) {
-        set->reach[i] = fmaxf(set->reach[i], set->old_reach[i]);
-        shape[i] = fmaxf(shape[i], sqrtf(persistent * (set->reach[i] - set->old_reach[i])));
+        float given = fmaxf(shape[i] * shape[i], persistent * set->reach[i] - set->old_reach[i]);
+        shape[i] = sqrtf(given);
+        set->reach[i] = set->old_reach[i] + given;
         set->shapes[SHAPE_EDGE][i] *= shape[i];
     }
     return true;

@@ -32,7 +32,7 @@ typedef struct {
     const texture_kind *kinds[MOST_TEXTURES];
     kernel kernels[MOST_TEXTURES];
     float *shapes[SHAPES];
-    /* The greatest local mean square that the change has had: before this epoch, and with it. */
+    /* The sum over epochs of the square of SHAPE_FRONT: before this epoch, and with it. */
     const float *old_reach;
     float *reach;
 } textures;
