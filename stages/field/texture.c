@@ -20,14 +20,14 @@ static const texture_kind GROUND[] = {
 };
 
 static const texture_kind CHANGE[] = {
-    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.015, 2, 10}},
-    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.015, 2, 10}},
-    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.015, 2, 10}},
-    {"front_beds_factor", 4, 1, SHAPE_FRONT, {0.5, 0.5, 3}},
-    {"front_fingers_factor", 0.5, 2, SHAPE_FRONT, {0.45, 0.3, 3}},
-    {"front_layers_factor", 2, 0.2, SHAPE_FRONT, {0.25, 0.5, 3}},
-    {"front_patches_factor", 0.4, 0.4, SHAPE_FRONT, {0.3, 0.5, 3}},
-    {"front_edges_m2_ns", 2, 0.15, SHAPE_EDGE, {0.13, 0.5, 1}},
+    {"change_beds_sd_ns_m", 6, 1, SHAPE_EVEN, {0.012, 2, 10}},
+    {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.012, 2, 10}},
+    {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.012, 2, 10}},
+    {"front_beds_factor", 4, 1, SHAPE_FRONT, {0.4, 0.7, 3}},
+    {"front_fingers_factor", 0.5, 2, SHAPE_FRONT, {0.42, 0.35, 3}},
+    {"front_layers_factor", 2, 0.2, SHAPE_FRONT, {0.15, 0.9, 3}},
+    {"front_patches_factor", 0.4, 0.4, SHAPE_FRONT, {0.22, 0.8, 3}},
+    {"front_edges_m2_ns", 2, 0.15, SHAPE_EDGE, {0.1, 0.8, 1}},
     {"change_unseen_sd_ns_m", 2, 1, SHAPE_UNSEEN, {1, 0.01, 2}},
     {0},
 };
