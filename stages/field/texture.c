@@ -24,7 +24,7 @@ static const texture_kind CHANGE[] = {
     {"change_patches_sd_ns_m", 1, 0.5, SHAPE_EVEN, {0.012, 2, 10}},
     {"change_wall_sd_ns_m", 1, 0.7, SHAPE_WALL, {0.012, 2, 10}},
     {"front_beds_factor", 4, 1, SHAPE_FRONT, {0.4, 0.7, 3}},
-    {"front_fingers_factor", 0.5, 2, SHAPE_FRONT, {0.42, 0.35, 3}},
+    {"front_fingers_factor", 0.5, 2, SHAPE_FRONT, {0.32, 0.35, 3}},
     {"front_layers_factor", 2, 0.2, SHAPE_FRONT, {0.15, 0.9, 3}},
     {"front_patches_factor", 0.4, 0.4, SHAPE_FRONT, {0.22, 0.8, 3}},
     {"front_edges_m2_ns", 2, 0.15, SHAPE_EDGE, {0.1, 0.8, 1}},
@@ -132,7 +132,7 @@ static bool shape_front(textures *set, const double *step_ns_m, const double *ch
 {
     const float persistent = 0.4F; /* as if the change had come in two or three equal steps */
     const double across_m = 1;
-    const double down_m = 0.3;
+    const double down_m = 0.4;
     float *shape = set->shapes[SHAPE_FRONT];
     size_t count = grid_nodes(&set->nodes);
     for (size_t i = 0; i < count; i++) {
