@@ -66,9 +66,10 @@ bool chained_invert(const char *name, const chained_options *options, const meth
     chained_problem problem = {name, *options, .watcher = input->watcher};
     long draws = (options->pilot.members + options->chains - 1) / options->chains;
     problem.options.pilot.members = options->chains * (long)fmax((double)draws, MIXING_LEAST_DRAWS);
+    const pilot_options pilot = problem.options.pilot;
     method_input part = *input;
     part.watcher = &(progress){report_part, &problem};
-    bool done = pilot_prepare(&part, &problem.options.pilot, false, output, &problem.task, err) &&
+    bool done = pilot_prepare(&part, &pilot, false, output, &problem.task, err) &&
                 mark_memory(name, input->memory, &output->memory, err) && fit(&problem, err) &&
                 sample(&problem, err);
     linear_free(&problem.model);
