@@ -127,7 +127,11 @@ static moisture_map summarise(const petrophysics *soil, double sd, const box *zo
             before[m][node] = (float)((index - 0.1) / LIGHT_M_PER_NS);
         }
     }
-    const ensemble ground = {NODE_GRID, {0}, MEMBERS, *now, *before, weight};
+    const ensemble ground = {.nodes = NODE_GRID,
+                             .members = MEMBERS,
+                             .slowness_ns_m = *now,
+                             .baseline_ns_m = *before,
+                             .weight = weight};
     const moisture_input input = {&ground, &CELLS, zone, 1, soil, .seed = 1};
     moisture_map map = {0};
     error err;
