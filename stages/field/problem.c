@@ -199,8 +199,8 @@ bool problem_init(problem *task, const method_input *input, const grid *nodes, b
         history->air = panel_feels_air(input->cells);
     }
     start_ground(task);
-    return textures_init(&task->ground, nodes, input->cells, task->cover, history->baseline_cover,
-                         history->reach, &task->heap, err) &&
+    return textures_init(&task->ground, nodes, input->cells, task->cover, history, &task->heap,
+                         err) &&
            sparse_init(&task->rays, task->data.count, grid_nodes(nodes), err) &&
            sparse_init(&task->design, task->data.count, belief_seen(&task->state), err) &&
            add_parts(task, err) && start_solvers(task, err);

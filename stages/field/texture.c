@@ -57,10 +57,12 @@ static bool shape_unseen(textures *set, const float *cover, const float *baselin
 }
 
 bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
-                   const float *baseline_cover, const float *old_reach, arena *heap, error *err)
+                   const campaign *history, arena *heap, error *err)
 {
+    const float *baseline_cover = history->baseline_cover;
     *set = (textures){.nodes = *nodes,
-                      .old_reach = old_reach,
+                      .epoch = history->epoch,
+                      .old_reach = history->reach,
                       .reach = ARENA_NEW(heap, float, grid_nodes(nodes))};
     for (int shape = SHAPE_EVEN + 1; shape < SHAPES; shape++)
         set->shapes[shape] = ARENA_NEW(heap, float, grid_nodes(nodes));
@@ -130,7 +132,9 @@ static bool shape_edge(textures *set, const double *slowness_ns_m, error *err)
 static bool shape_front(textures *set, const double *step_ns_m, const double *change_ns_m,
                         error *err)
 {
-    const float persistent = 0.4F; /* as if the change had come in two or three equal steps */
+    /* At first, as if the change had come in two or three equal steps. The share rises in a long
+     * campaign, whose small steps pull the fitted factors down. */
+    const float persistent = fminf(0.4F * sqrtf(fmaxf((float)set->epoch / 5, 1)), 0.9F);
     const double across_m = 1;
     const double down_m = 0.4;
     float *shape = set->shapes[SHAPE_FRONT];

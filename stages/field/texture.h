@@ -2,7 +2,7 @@
  * different correlation lengths, some of them stronger in some places than in others. */
 #pragma once
 
-#include "field/evidence.h"
+#include "field/belief.h"
 #include "prior/kernel.h"
 
 typedef enum {
@@ -35,12 +35,12 @@ typedef struct {
     /* The sum over epochs of the square of SHAPE_FRONT: before this epoch, and with it. */
     const float *old_reach;
     float *reach;
+    int epoch;
 } textures;
 
-/* `cover` says how densely rays pass each node; `baseline_cover` and `old_reach` are NULL at the
- * baseline. */
+/* `cover` says how densely rays pass each node. */
 bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
-                   const float *baseline_cover, const float *old_reach, arena *heap, error *err);
+                   const campaign *history, arena *heap, error *err);
 
 /* Fits the shapes to the latest estimates of slowness, of its change in this epoch, and of that
  * since the baseline. */
