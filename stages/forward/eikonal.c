@@ -1,5 +1,6 @@
 #include "forward/eikonal.h"
 
+#include "forward/adjoint.h"
 #include "forward/jacobian.h"
 #include "forward/sources.h"
 
@@ -15,6 +16,7 @@ struct eikonal {
     size_t batch_count;
     ray_piece *pieces; /* for RAYS_AT_ONCE rays */
     jacobian rows;
+    adjoint back;
 };
 
 static const sweeper *find_kernel(simd_kind simd)
@@ -145,10 +147,26 @@ void eikonal_solve(eikonal *solver, const float *slowness_ns_m, float *time_ns)
     mesh_fill(&solver->ground, slowness_ns_m);
     for (size_t i = 0; i < solver->batch_count; i++) {
         const batch *group = &solver->batches[i];
+        if (solver->back.fields)
+            solver->waves = solver->back.fields[i];
         solve_batch(solver, group);
         for (const shot *pair = group->shots; pair < group->shots + group->shot_count; pair++)
             time_ns[pair->pair] = arrival_ns(solver, pair);
+        if (solver->back.fields)
+            solver->back.fields[i] = solver->waves;
     }
+}
+
+bool eikonal_keep_fields(eikonal *solver, error *err)
+{
+    return adjoint_start(&solver->back, &solver->ground, solver->kernel, solver->batch_count,
+                         &solver->heap) ||
+           FAIL_MEMORY(err);
+}
+
+void eikonal_gradient(eikonal *solver, const float *weight, float *gradient)
+{
+    adjoint_gradient(&solver->back, solver->batches, solver->batch_count, weight, gradient);
 }
 
 /* Traces up to RAYS_AT_ONCE shots of the batch just solved. */

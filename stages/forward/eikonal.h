@@ -41,3 +41,10 @@ void eikonal_solve(eikonal *solver, const float *slowness_ns_m, float *time_ns);
  * the more accurate time. `paths` may be NULL; it borrows from the solver until the next call. */
 bool eikonal_trace(eikonal *solver, const float *slowness_ns_m, float *time_ns, ray_paths *paths,
                    error *err);
+
+/* From now on eikonal_solve keeps the time field of every source, which eikonal_gradient needs. */
+bool eikonal_keep_fields(eikonal *solver, error *err);
+
+/* Follows eikonal_solve: gradient[node] becomes the derivative of the sum of its times, each times
+ * weight[pair], by the slowness. Unlike traced rays it is that of the solver's own arithmetic. */
+void eikonal_gradient(eikonal *solver, const float *weight, float *gradient);

@@ -3,9 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Nodes less than this many steps from a source, each way, are seeded. */
-enum { SEED_REACH = 2 };
-
 static int compare_floats(float a, float b)
 {
     return (a > b) - (a < b);
@@ -132,7 +129,7 @@ static float by_air_ns(const mesh *ground, mesh_point source, float source_ns, f
            fabsf(x - entry.x) * ground->air_ns;
 }
 
-static row_span seeded_nodes(float source, int count)
+row_span seeded_nodes(float source, int count)
 {
     int first = (int)source - SEED_REACH + 1;
     int last = (int)source + SEED_REACH - (source == (float)(int)source);

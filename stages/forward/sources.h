@@ -33,5 +33,8 @@ batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, int la
 /* Leaves a failure in `heap`. */
 wavefield sources_field(const mesh *ground, int lanes, arena *heap);
 
+/* Along an axis of `count` nodes. */
+row_span seeded_nodes(float source, int count);
+
 /* Clears the field, and gives the nodes around each source their times along straight rays. */
 void sources_ignite(const mesh *ground, const batch *group, int lanes, wavefield *waves);

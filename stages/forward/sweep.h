@@ -18,10 +18,27 @@ typedef struct {
     row_span *pending;             /* work space: two for each column */
 } wavefield;
 
+/* Nodes less than this many steps from a source, each way, are seeded. */
+enum { SEED_REACH = 2 };
+
+enum { EDGE_ACROSS, EDGE_DOWN, EDGE_FALLING, EDGE_RISING, EDGE_KINDS };
+enum { ORIGIN_VECTORS = 4 };
+
+/* For the sweeps in reverse. Each array is [mesh_index][lane], with a spare column at either end.
+ */
+typedef struct {
+    float *flow, *total;
+    float *edges[EDGE_KINDS];
+    float *origins; /* work space: ORIGIN_VECTORS for each node */
+} adjoint_space;
+
 typedef struct {
     int lanes;
     /* Lowers every time to that of the quickest way from the times already there. */
     void (*spread)(const mesh *ground, const wavefield *waves);
+    /* Carries the weights in `flow` back toward the sources. Adds to `edges` the derivative of the
+     * weighted times by the mesh's, and leaves in `total` what reaches the seeded nodes. */
+    void (*retrace)(const mesh *ground, const wavefield *waves, const adjoint_space *space);
 } sweeper;
 
 extern const sweeper SWEEPER_PORTABLE;

@@ -16,5 +16,7 @@ typedef __m256 lanes;
 
 #include "forward/sweep.inc"
 
-const sweeper SWEEPER_AVX2 = {8, spread};
+#include "forward/adjoint.inc"
+
+const sweeper SWEEPER_AVX2 = {8, spread, retrace};
 #endif

@@ -16,5 +16,7 @@ typedef __m512 lanes;
 
 #include "forward/sweep.inc"
 
-const sweeper SWEEPER_AVX512 = {16, spread};
+#include "forward/adjoint.inc"
+
+const sweeper SWEEPER_AVX512 = {16, spread, retrace};
 #endif

@@ -44,4 +44,6 @@ static inline bool any_less(lanes a, lanes b)
 
 #include "forward/sweep.inc"
 
-const sweeper SWEEPER_PORTABLE = {LANES, spread};
+#include "forward/adjoint.inc"
+
+const sweeper SWEEPER_PORTABLE = {LANES, spread, retrace};
