@@ -21,7 +21,7 @@ bool adjoint_start(adjoint *back, const mesh *ground, const sweeper *kernel, siz
     adjoint made = {ground, kernel, ARENA_NEW(heap, wavefield, batch_count),
                     .by_node = ARENA_NEW(heap, float, mesh_size(ground))};
     for (size_t i = 0; made.fields && i < batch_count; i++)
-        made.fields[i] = sources_field(ground, kernel->lanes, heap);
+        made.fields[i] = sources_field(ground, heap);
     made.space.flow = padded(&made, heap);
     made.space.total = padded(&made, heap);
     for (int kind = 0; kind < EDGE_KINDS; kind++)
@@ -86,21 +86,25 @@ static void credit_seeds(const adjoint *back, mesh_point source, int lane)
         }
 }
 
-static void retrace_batch(const adjoint *back, const batch *group, const wavefield *waves,
-                          const float *weight, float scale)
+static void retrace_part(const adjoint *back, const batch *group, int part, const wavefield *waves,
+                         const float *weight, float scale)
 {
     const mesh *ground = back->ground;
+    const int lanes = back->kernel->lanes;
+    const int first = part * lanes;
     memset(back->space.flow, 0, mesh_size(ground) * vector_bytes(back));
     memset(back->space.total, 0, mesh_size(ground) * vector_bytes(back));
     for (const shot *pair = group->shots; pair < group->shots + group->shot_count; pair++) {
+        if (pair->lane < first || pair->lane >= first + lanes)
+            continue;
         float own = scale * weight[pair->pair];
-        ptrdiff_t node = spread_at(ground, pair->receiver, own, back->space.flow + pair->lane,
-                                   back->kernel->lanes);
+        ptrdiff_t node =
+            spread_at(ground, pair->receiver, own, back->space.flow + (pair->lane - first), lanes);
         back->by_node[node] += own * pair->shortfall;
     }
-    back->kernel->retrace(ground, waves, &back->space);
-    for (int lane = 0; lane < group->source_count; lane++)
-        credit_seeds(back, group->sources[lane], lane);
+    back->kernel->retrace(ground, waves, part, &back->space);
+    for (int lane = 0; lane < lanes && first + lane < group->source_count; lane++)
+        credit_seeds(back, group->sources[first + lane], lane);
 }
 
 /* Empties one edge's lanes. */
@@ -149,7 +153,8 @@ void adjoint_gradient(const adjoint *back, const batch *batches, size_t batch_co
         for (const shot *pair = group->shots; pair < group->shots + group->shot_count; pair++)
             largest = fabsf(weight[pair->pair]) > largest ? fabsf(weight[pair->pair]) : largest;
     for (size_t i = 0; i < batch_count; i++)
-        retrace_batch(back, &batches[i], &back->fields[i], weight, 1 / largest);
+        for (int part = 0; part * back->kernel->lanes < batches[i].source_count; part++)
+            retrace_part(back, &batches[i], part, &back->fields[i], weight, 1 / largest);
     credit_nodes(back);
     float unit_m = largest * (float)ground->nodes.step_m;
     for (int x = 0; x < ground->nodes.nx; x++)

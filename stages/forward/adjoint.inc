@@ -23,11 +23,12 @@ INLINE lanes where(lanes code, int wanted, lanes value)
     return if_less(off * off, splat(0.5F), value, splat(0));
 }
 
-INLINE void contest(winner *best, lanes straight, lanes diagonal, lanes sag, lanes bend, int side,
-                    lanes corner)
+INLINE void contest(winner *best, lanes from, lanes step, lanes diagonal, lanes diagonal_step,
+                    lanes bend, int side, lanes corner)
 {
-    lanes arrival = cross_triangle(straight, diagonal, sag);
-    lanes slope = straight - (diagonal - (float)(M_SQRT2 - 1) * sag);
+    lanes sag = sag_of(step, diagonal_step) * bend;
+    lanes arrival = least(cross_triangle(from, step, diagonal, sag), diagonal);
+    lanes slope = slope_of(from, step, diagonal, sag);
     best->slope = if_less(arrival, best->arrival, slope, best->slope);
     best->sag = if_less(arrival, best->arrival, sag, best->sag);
     best->bend = if_less(arrival, best->arrival, bend, best->bend);
@@ -37,36 +38,35 @@ INLINE void contest(winner *best, lanes straight, lanes diagonal, lanes sag, lan
 }
 
 /* The three triangles of one strip, as cross_level and cross_steep see them. */
-INLINE void contest_strip(winner *best, const strip *s, int z, int side)
+INLINE void contest_strip(winner *best, const strip *s, int p, int z, int side)
 {
     lanes descent = splat(s->descent_ns[z - 1]);
     lanes ascent = splat(s->ascent_ns[z]);
-    lanes from_above = s->beside[z - 1] + descent;
-    lanes from_below = s->beside[z + 1] + ascent;
+    lanes from_above = s->beside[z - 1][p] + descent;
+    lanes from_below = s->beside[z + 1][p] + ascent;
     lanes above = splat((float)(2 * side));
     lanes step = splat(s->across_ns[z]);
-    lanes bend = least(s->bend_beside, s->row_bend[z]);
+    lanes bend = least(s->bend_beside[p], s->row_bend[z][p]);
     lanes corner = least(from_above, from_below);
-    if (any_less(least(s->beside[z], corner - step), s->here[z]))
-        contest(best, s->beside[z] + step, corner,
-                sag_of(step, if_less(from_above, from_below, descent, ascent), bend), bend, side,
+    if (any_less(least(s->beside[z][p], corner - step), s->here[z][p]))
+        contest(best, s->beside[z][p], step, corner,
+                if_less(from_above, from_below, descent, ascent), bend, side,
                 if_less(from_above, from_below, above, above + 1));
     for (int way = -1; way <= 1; way += 2) {
         lanes diagonal = way > 0 ? from_above : from_below;
         step = splat(s->down_ns[way > 0 ? z - 1 : z]);
-        if (!any_less(s->here[z - way] + 0.5F * step, s->here[z]))
+        if (!any_less(s->here[z - way][p] + 0.5F * step, s->here[z][p]))
             continue;
-        bend = least(s->bend_here, s->row_bend[z - way]);
-        contest(best, s->here[z - way] + step, diagonal,
-                sag_of(step, way > 0 ? descent : ascent, bend), bend, way > 0 ? NORTH : SOUTH,
-                above + (float)(way < 0));
+        bend = least(s->bend_here[p], s->row_bend[z - way][p]);
+        contest(best, s->here[z - way][p], step, diagonal, way > 0 ? descent : ascent, bend,
+                way > 0 ? NORTH : SOUTH, above + (float)(way < 0));
     }
 }
 
 /* A ray along the surface is in the air, where no slowness counts: the code says so. */
-INLINE void contest_air(winner *best, const strip *s, float air_ns, int side)
+INLINE void contest_air(winner *best, const strip *s, int p, float air_ns, int side)
 {
-    lanes arrival = s->beside[0] + air_ns;
+    lanes arrival = s->beside[0][p] + air_ns;
     best->slope = if_less(arrival, best->arrival, splat(0), best->slope);
     best->side = if_less(arrival, best->arrival, splat((float)side), best->side);
     best->corner = if_less(arrival, best->arrival, splat(SIDES), best->corner);
@@ -76,7 +76,7 @@ INLINE void contest_air(winner *best, const strip *s, float air_ns, int side)
 /* A node that no triangle reaches by `latest` has no origin, and keeps its weight. */
 INLINE origin origin_of(const winner *best, lanes latest)
 {
-    lanes slope = least(most(best->slope, splat(0)), (float)M_SQRT1_2 * best->sag);
+    lanes slope = best->slope;
     lanes inverse = 1 / root(best->sag * best->sag - slope * slope);
     lanes share = slope * inverse;
     return (origin){if_less(latest, best->arrival, splat(SIDES), best->side),
@@ -84,8 +84,8 @@ INLINE origin origin_of(const winner *best, lanes latest)
                     (best->sag * inverse - 1 - (float)(M_SQRT2 - 1) * share) * best->bend};
 }
 
-INLINE void find_origins(const mesh *ground, const wavefield *waves, const adjoint_space *space,
-                         int x)
+INLINE void find_origins(const mesh *ground, const wavefield *waves, int p,
+                         const adjoint_space *space, int x)
 {
     const bool has_west = x > 0;
     const bool has_east = x < ground->nodes.nx - 1;
@@ -95,17 +95,17 @@ INLINE void find_origins(const mesh *ground, const wavefield *waves, const adjoi
     for (int z = 0; z < ground->nodes.nz; z++) {
         winner best = {.arrival = splat(INFINITY), .sag = splat(1)};
         if (has_west)
-            contest_strip(&best, &west, z, WEST);
+            contest_strip(&best, &west, p, z, WEST);
         if (has_east)
-            contest_strip(&best, &east, z, EAST);
+            contest_strip(&best, &east, p, z, EAST);
         if (ground->air && z == 0 && has_west)
-            contest_air(&best, &west, ground->air_ns, WEST);
+            contest_air(&best, &west, p, ground->air_ns, WEST);
         if (ground->air && z == 0 && has_east)
-            contest_air(&best, &east, ground->air_ns, EAST);
+            contest_air(&best, &east, p, ground->air_ns, EAST);
         /* Only a seeded node can be earlier than its triangles, and there the front bends most. */
-        lanes bend = least(west.bend_here, west.row_bend[z]);
+        lanes bend = least(west.bend_here[p], west.row_bend[z][p]);
         origins[z] = origin_of(&best, if_less(splat(1 + 1.0F / SEED_REACH), bend,
-                                              west.here[z] * (1 + 1e-6F), splat(INFINITY)));
+                                              west.here[z][p] * (1 + 1e-6F), splat(INFINITY)));
     }
 }
 
@@ -167,11 +167,12 @@ INLINE void credit(const adjoint_space *space, ptrdiff_t node, ptrdiff_t stride)
     *total = where(from->side, SIDES, *total);
 }
 
-static TARGET void retrace(const mesh *ground, const wavefield *waves, const adjoint_space *space)
+static TARGET void retrace(const mesh *ground, const wavefield *waves, int p,
+                           const adjoint_space *space)
 {
     const int nx = ground->nodes.nx;
     for (int x = 0; x < nx; x++)
-        find_origins(ground, waves, space, x);
+        find_origins(ground, waves, p, space, x);
     int way = waves->first_seeded + waves->last_seeded < nx ? -1 : 1;
     bool moved = true;
     for (int pass = 0; moved && pass < MOST_PASSES; pass++, way = -way) {

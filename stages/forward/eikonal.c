@@ -14,7 +14,7 @@ struct eikonal {
     wavefield waves;
     batch *batches;
     size_t batch_count;
-    ray_piece *pieces; /* for RAYS_AT_ONCE rays */
+    flock rays;
     jacobian rows;
     adjoint back;
 };
@@ -59,19 +59,18 @@ static bool check_antenna(const grid *nodes, double x_m, double depth_m, bool ai
 
 static void solve_batch(eikonal *solver, const batch *group)
 {
-    sources_ignite(&solver->ground, group, solver->kernel->lanes, &solver->waves);
+    sources_ignite(&solver->ground, group, &solver->waves);
     solver->kernel->spread(&solver->ground, &solver->waves);
 }
 
 static inline float arrival_ns(const eikonal *solver, const shot *pair)
 {
     const mesh *ground = &solver->ground;
-    const int lanes = solver->kernel->lanes;
     mesh_tap x = mesh_locate(pair->receiver.x, ground->nodes.nx);
     mesh_tap z = mesh_locate(pair->receiver.z, ground->nodes.nz);
-    ptrdiff_t node = mesh_index(ground, x.first, z.first);
-    return mesh_blend(solver->waves.time_ns + node * lanes + pair->lane,
-                      mesh_stride(ground) * lanes, lanes, x.fraction, z.fraction) +
+    int node = (int)mesh_index(ground, x.first, z.first);
+    return mesh_blend(solver->waves.time_ns, node * SWEEP_LANES + pair->lane,
+                      (int)mesh_stride(ground) * SWEEP_LANES, SWEEP_LANES, x.fraction, z.fraction) +
            pair->shortfall * ground->node_ns[node];
 }
 
@@ -115,10 +114,9 @@ static bool prepare(eikonal *solver, const grid *nodes, const pick *pairs, size_
             !check_antenna(nodes, pair->rx_x_m, pair->rx_depth_m, ground->air, err))
             return false;
 
-    int lanes = solver->kernel->lanes;
-    solver->batches = sources_batch(ground, pairs, count, lanes, &solver->batch_count, heap);
-    solver->waves = sources_field(ground, lanes, heap);
-    solver->pieces = ARENA_NEW(heap, ray_piece, RAYS_AT_ONCE * (size_t)ray_most_pieces(ground));
+    solver->batches = sources_batch(ground, pairs, count, &solver->batch_count, heap);
+    solver->waves = sources_field(ground, heap);
+    solver->rays.pieces = ARENA_NEW(heap, ray_pieces, (size_t)rays_most_pieces(ground));
     jacobian_start(&solver->rows, ground, count, heap);
     return heap->failed ? FAIL_MEMORY(err) : calibrate(solver, err);
 }
@@ -169,24 +167,20 @@ void eikonal_gradient(eikonal *solver, const float *weight, float *gradient)
     adjoint_gradient(&solver->back, solver->batches, solver->batch_count, weight, gradient);
 }
 
-/* Traces up to RAYS_AT_ONCE shots of the batch just solved. */
-static bool trace_shots(eikonal *solver, const shot *shots, int count, const float *slowness_ns_m,
+static bool trace_batch(eikonal *solver, const batch *group, const float *slowness_ns_m,
                         float *time_ns, bool keep)
 {
     const mesh *ground = &solver->ground;
-    ray rays[RAYS_AT_ONCE];
-    for (int i = 0; i < count; i++)
-        rays[i] = (ray){.time_ns = solver->waves.time_ns + shots[i].lane,
-                        .source = shots[i].source,
-                        .at = shots[i].receiver,
-                        .pieces = solver->pieces + (ptrdiff_t)i * ray_most_pieces(ground)};
-    rays_follow(ground, solver->kernel->lanes, rays, count);
-    for (int i = 0; i < count; i++) {
-        size_t pair = shots[i].pair;
+    flock *rays = &solver->rays;
+    solve_batch(solver, group);
+    for (size_t first = 0; first < group->shot_count; first += FLOCK) {
+        size_t left = group->shot_count - first;
+        rays->shots = group->shots + first;
+        rays->count = left < FLOCK ? (int)left : FLOCK;
+        rays_follow(ground, solver->waves.time_ns, rays);
         if (!keep)
-            time_ns[pair] = jacobian_time_ns(ground, &rays[i], slowness_ns_m);
-        else if (!jacobian_add(&solver->rows, ground, &rays[i], pair, slowness_ns_m,
-                               &time_ns[pair]))
+            jacobian_times(ground, rays, slowness_ns_m, time_ns);
+        else if (!jacobian_add(&solver->rows, ground, rays, slowness_ns_m, time_ns))
             return false;
     }
     return true;
@@ -200,15 +194,8 @@ bool eikonal_trace(eikonal *solver, const float *slowness_ns_m, float *time_ns, 
             return FAIL(err, ERROR_NUMERIC, "cannot trace rays through a slowness of %g ns/m",
                         slowness_ns_m[i]);
     mesh_fill(&solver->ground, slowness_ns_m);
-    for (size_t i = 0; i < solver->batch_count; i++) {
-        const batch *group = &solver->batches[i];
-        solve_batch(solver, group);
-        for (size_t first = 0; first < group->shot_count; first += RAYS_AT_ONCE) {
-            size_t left = group->shot_count - first;
-            int count = left < RAYS_AT_ONCE ? (int)left : RAYS_AT_ONCE;
-            if (!trace_shots(solver, group->shots + first, count, slowness_ns_m, time_ns, paths))
-                return FAIL_MEMORY(err);
-        }
-    }
+    for (size_t i = 0; i < solver->batch_count; i++)
+        if (!trace_batch(solver, &solver->batches[i], slowness_ns_m, time_ns, paths))
+            return FAIL_MEMORY(err);
     return !paths || jacobian_finish(&solver->rows, paths) || FAIL_MEMORY(err);
 }

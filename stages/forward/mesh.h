@@ -66,12 +66,13 @@ static inline mesh_tap mesh_locate(float position, int count)
     return (mesh_tap){first, position - (float)first};
 }
 
-/* Bilinear between `corner[0]` and its neighbours `across` and `down` elements on. */
-static inline float mesh_blend(const float *corner, ptrdiff_t across, ptrdiff_t down, float u,
+/* Bilinear between `values[corner]` and its neighbours `across` and `down` elements on. */
+static inline float mesh_blend(const float *values, int corner, int across, int down, float u,
                                float v)
 {
-    float left = corner[0] + v * (corner[down] - corner[0]);
-    float right = corner[across] + v * (corner[across + down] - corner[across]);
+    float left = values[corner] + v * (values[corner + down] - values[corner]);
+    corner += across;
+    float right = values[corner] + v * (values[corner + down] - values[corner]);
     return left + u * (right - left);
 }
 
@@ -80,8 +81,8 @@ static inline float mesh_step_ns(const mesh *ground, mesh_point at)
 {
     mesh_tap x = mesh_locate(at.x, ground->nodes.nx);
     mesh_tap z = mesh_locate(at.z, ground->nodes.nz);
-    return mesh_blend(ground->node_ns + mesh_index(ground, x.first, z.first), mesh_stride(ground),
-                      1, x.fraction, z.fraction);
+    return mesh_blend(ground->node_ns, (int)mesh_index(ground, x.first, z.first),
+                      (int)mesh_stride(ground), 1, x.fraction, z.fraction);
 }
 
 bool mesh_start(mesh *ground, const grid *given, int refine, bool air, arena *heap, error *err);

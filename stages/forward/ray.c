@@ -1,13 +1,41 @@
 #include "forward/ray.h"
 
-#include <math.h>
+#include "core/wide.h"
+#include "forward/detour.h"
 
-/* Within this many steps of its source a ray is straight. */
-static const float NEAR_SOURCE = 2;
-static const float SEAM_REACH = 1.5F;
+#include <limits.h>
+#include <math.h>
+#include <stdint.h>
+
+/* The rays under way, one array for each quantity. Each stage of a step is then a short loop with
+ * no branch, in which no ray waits for another. */
+typedef struct {
+    float at[FLOCK], source[FLOCK];
+    int cell[FLOCK];
+    float move[FLOCK];
+    float glide[FLOCK]; /* the move of a ray that goes straight */
+    /* The times one line of nodes past the one that the move heads for, and the most that they may
+     * be, at the ray's place, if the ray is to cross it. */
+    float beyond_ns[2][FLOCK], allowed_ns[FLOCK];
+} walk_axis;
+
+typedef struct {
+    const mesh *ground;
+    const float *time_ns;
+    flock *rays;
+    int walking;
+
+    walk_axis x, z;
+    int lane[FLOCK], corner[FLOCK]; /* in the time field: the source's, and the cell's first node */
+    float corner_ns[4][FLOCK], step_ns[FLOCK];
+    float now_ns[FLOCK], last_ns[FLOCK]; /* the time where this step and the last one began */
+    int glides[FLOCK];                   /* how many straight moves are left */
+    int stuck[FLOCK];
+    mesh_point goal[FLOCK]; /* where they end */
+} walk;
 
 /* The longest piece, in steps: two or more to a cell of the caller's grid. */
-static float piece_length(const mesh *ground)
+static inline float piece_length(const mesh *ground)
 {
     return ground->refine > 1 ? 1 : 0.5F;
 }
@@ -18,278 +46,231 @@ static int line_pieces(const mesh *ground)
     return (int)((float)(ground->nodes.nx + ground->nodes.nz) / piece_length(ground));
 }
 
-int ray_most_pieces(const mesh *ground)
+int rays_most_pieces(const mesh *ground)
 {
-    return 5 * line_pieces(ground);
+    return 4 * line_pieces(ground);
 }
 
-static float time_at(const mesh *ground, int lanes, const ray *path, int x, int z)
+WIDE static void read_cells(walk *restrict w)
 {
-    return path->time_ns[mesh_index(ground, x, z) * lanes];
-}
-
-static void go_straight(const mesh *ground, ray *path, mesh_point end)
-{
-    float dx = end.x - path->at.x;
-    float dz = end.z - path->at.z;
-    float length = sqrtf(dx * dx + dz * dz);
-    int count = (int)ceilf(length / piece_length(ground));
-    for (int i = 0; i < count; i++) {
-        float share = ((float)i + 0.5F) / (float)count;
-        path->pieces[path->count++] =
-            (ray_piece){{path->at.x + share * dx, path->at.z + share * dz}, length / (float)count};
+    const int nx = w->ground->nodes.nx;
+    const int nz = w->ground->nodes.nz;
+    const int stride = (int)mesh_stride(w->ground);
+    const float *left_ns = w->time_ns;
+    const float *right_ns = left_ns + (ptrdiff_t)stride * SWEEP_LANES;
+    const float *node_ns = w->ground->node_ns;
+    for (int i = 0; i < FLOCK; i++) {
+        w->x.cell[i] = mesh_locate(w->x.at[i], nx).first;
+        w->z.cell[i] = mesh_locate(w->z.at[i], nz).first;
+        w->corner[i] = (w->x.cell[i] * stride + w->z.cell[i] + 1) * SWEEP_LANES + w->lane[i];
     }
-    path->at = end;
-}
-
-/* On rough ground the interpolated times have hollows, but every node has an earlier neighbour. */
-static bool leave_hollow(const mesh *ground, int lanes, ray *path)
-{
-    int near_x = (int)(path->at.x + 0.5F);
-    int near_z = (int)(path->at.z + 0.5F);
-    mesh_point earliest = path->at;
-    path->last_ns = INFINITY;
-    for (int x = near_x - (near_x > 0); x <= near_x + 1 && x < ground->nodes.nx; x++)
-        for (int z = near_z - (near_z > 0); z <= near_z + 1 && z < ground->nodes.nz; z++)
-            if (time_at(ground, lanes, path, x, z) < path->last_ns) {
-                path->last_ns = time_at(ground, lanes, path, x, z);
-                earliest = (mesh_point){(float)x, (float)z};
-            }
-    path->last_ns *= 1 + 1e-6F;
-    int before = path->count;
-    go_straight(ground, path, earliest);
-    return path->count > before;
-}
-
-/* Where two branches of the wave meet, the interpolated slope is that of neither, and falls short
- * of the slowness. A ray that began there would follow the seam, and be late. */
-static bool on_seam(const mesh *ground, int lanes, const ray *path)
-{
-    int x = mesh_locate(path->at.x, ground->nodes.nx).first;
-    int z = mesh_locate(path->at.z, ground->nodes.nz).first;
-    float falling = time_at(ground, lanes, path, x + 1, z + 1) - time_at(ground, lanes, path, x, z);
-    float rising = time_at(ground, lanes, path, x + 1, z) - time_at(ground, lanes, path, x, z + 1);
-    float least_ns = 0.985F * mesh_step_ns(ground, (mesh_point){(float)x + 0.5F, (float)z + 0.5F});
-    return falling * falling + rising * rising < 2 * least_ns * least_ns;
-}
-
-/* Tries every direction, far enough to be clear of the seam. */
-static void leave_seam(const mesh *ground, int lanes, ray *path)
-{
-    enum { DIRECTIONS = 48 };
-    const mesh_point at = path->at;
-    const mesh_point turn = {cosf(2 * (float)M_PI / DIRECTIONS),
-                             sinf(2 * (float)M_PI / DIRECTIONS)};
-    mesh_point reach = {SEAM_REACH, 0};
-    mesh_point best = at;
-    float best_ns = INFINITY;
-    for (int i = 0; i < DIRECTIONS; i++) {
-        reach =
-            (mesh_point){reach.x * turn.x - reach.z * turn.z, reach.x * turn.z + reach.z * turn.x};
-        mesh_point end = {at.x + reach.x, at.z + reach.z};
-        mesh_tap x = mesh_locate(end.x, ground->nodes.nx);
-        mesh_tap z = mesh_locate(end.z, ground->nodes.nz);
-        if (x.fraction < 0 || x.fraction > 1 || z.fraction < 0 || z.fraction > 1)
-            continue;
-        float time_ns =
-            mesh_blend(path->time_ns + mesh_index(ground, x.first, z.first) * lanes,
-                       mesh_stride(ground) * lanes, lanes, x.fraction, z.fraction) +
-            SEAM_REACH * mesh_step_ns(ground, (mesh_point){at.x + reach.x / 2, at.z + reach.z / 2});
-        if (time_ns < best_ns) {
-            best_ns = time_ns;
-            best = end;
-        }
-    }
-    go_straight(ground, path, best);
-}
-
-/* Whether the wave came to surface node `x` through the air, from the node at `x + way`. */
-static bool came_by_air(const mesh *ground, int lanes, const ray *path, int x, int way)
-{
-    if (x < 0 || x + way < 0 || x >= ground->nodes.nx || x + way >= ground->nodes.nx)
-        return false;
-    float step_ns = time_at(ground, lanes, path, x, 0) - time_at(ground, lanes, path, x + way, 0);
-    return step_ns > 0.99F * ground->air_ns;
-}
-
-/* Takes a ray on the surface to where its wave came out of the ground. */
-static void cross_air(const mesh *ground, int lanes, ray *path)
-{
-    int way = path->source.x > path->at.x ? 1 : -1;
-    float exit_x = path->at.x;
-    if (path->source.z < NEAR_SOURCE) {
-        /* The mesh is too coarse to show the exit, which Snell's law gives. */
-        float offset = mesh_critical_offset(ground, path->source);
-        if (offset < fabsf(path->source.x - path->at.x))
-            exit_x = path->source.x - (float)way * offset;
-    }
-    float walked_x = path->at.x;
-    for (int x = (int)(way > 0 ? floorf(walked_x) : ceilf(walked_x));
-         came_by_air(ground, lanes, path, x, way); x += way)
-        walked_x = (float)(x + way);
-    if (path->source.z >= NEAR_SOURCE || fabsf(walked_x - exit_x) > NEAR_SOURCE)
-        exit_x = walked_x;
-    path->air_length += fabsf(exit_x - path->at.x);
-    path->at.x = exit_x;
-}
-
-/* The rays under way, one array for each quantity. Each stage of a step is then a short loop, in
- * which no ray waits for another and the arithmetic is done with SIMD. */
-typedef struct {
-    float at[RAYS_AT_ONCE], from_source[RAYS_AT_ONCE];
-    int cell[RAYS_AT_ONCE];
-    float rise[RAYS_AT_ONCE];      /* of the time, along the cell's first edge */
-    float curvature[RAYS_AT_ONCE]; /* of the direct wave */
-    float move[RAYS_AT_ONCE];
-    float rise_beyond[RAYS_AT_ONCE]; /* in the cell that the move leads into */
-} flock_axis;
-
-typedef struct {
-    int count;
-    ray *rays[RAYS_AT_ONCE];
-    const float *corner[RAYS_AT_ONCE]; /* the time at the first node of the ray's cell */
-    flock_axis x, z;
-    float time_ns[RAYS_AT_ONCE], twist[RAYS_AT_ONCE], step_ns[RAYS_AT_ONCE];
-    float length[RAYS_AT_ONCE];
-} flock;
-
-static void read_cells(const mesh *ground, ptrdiff_t lanes, flock *f)
-{
-    const ptrdiff_t across = mesh_stride(ground) * lanes;
-    const int nx = ground->nodes.nx;
-    const int nz = ground->nodes.nz;
-    for (int i = 0; i < RAYS_AT_ONCE; i++) {
-        f->x.cell[i] = mesh_locate(f->x.at[i], nx).first;
-        f->z.cell[i] = mesh_locate(f->z.at[i], nz).first;
-    }
-    for (int i = 0; i < f->count; i++) {
-        ptrdiff_t index = mesh_index(ground, f->x.cell[i], f->z.cell[i]);
-        const float *time = f->rays[i]->time_ns + index * lanes;
-        float down = time[lanes] - time[0];
-        f->corner[i] = time;
-        f->time_ns[i] = time[0];
-        f->x.rise[i] = time[across] - time[0];
-        f->z.rise[i] = down;
-        f->twist[i] = time[across + lanes] - time[across] - down;
-        f->step_ns[i] = ground->node_ns[index];
+    for (int i = 0; i < FLOCK; i++) {
+        size_t corner = (unsigned)w->corner[i];
+        w->corner_ns[0][i] = left_ns[corner];
+        w->corner_ns[1][i] = left_ns[corner + SWEEP_LANES];
+        w->corner_ns[2][i] = right_ns[corner];
+        w->corner_ns[3][i] = right_ns[corner + SWEEP_LANES];
+        w->step_ns[i] = node_ns[corner / SWEEP_LANES];
     }
 }
 
 /* One piece down the gradient of time, or as far as the surface. */
-static void choose_moves(const mesh *ground, flock *f)
+WIDE static void choose_moves(walk *restrict w)
 {
-    const float piece = piece_length(ground);
-    const float past_surface = ground->air ? 1.001F : INFINITY;
-    for (int i = 0; i < RAYS_AT_ONCE; i++) {
-        float u = f->x.at[i] - (float)f->x.cell[i];
-        float v = f->z.at[i] - (float)f->z.cell[i];
-        float slope_x = f->x.rise[i] + v * f->twist[i];
-        float slope_z = f->z.rise[i] + u * f->twist[i];
-        f->time_ns[i] += u * f->x.rise[i] + v * slope_z;
+    const float piece = piece_length(w->ground);
+    const float past_surface = w->ground->air ? 1.001F : INFINITY;
+    for (int i = 0; i < FLOCK; i++) {
+        float u = w->x.at[i] - (float)w->x.cell[i];
+        float v = w->z.at[i] - (float)w->z.cell[i];
+        float across = w->corner_ns[2][i] - w->corner_ns[0][i];
+        float down = w->corner_ns[1][i] - w->corner_ns[0][i];
+        float twist = w->corner_ns[3][i] - w->corner_ns[2][i] - down;
+        float slope_x = across + v * twist;
+        float slope_z = down + u * twist;
+        w->now_ns[i] = w->corner_ns[0][i] + u * across + v * slope_z;
 
         /* Differences give the slope in the middle of the cell; the direct wave curves from it. */
-        float dx2 = f->x.from_source[i] * f->x.from_source[i];
-        float dz2 = f->z.from_source[i] * f->z.from_source[i];
-        float curve = f->step_ns[i] / ((dx2 + dz2) * sqrtf(dx2 + dz2));
-        f->x.curvature[i] = curve * dz2;
-        f->z.curvature[i] = curve * dx2;
-        slope_x += f->x.curvature[i] * (u - 0.5F);
-        slope_z += f->z.curvature[i] * (v - 0.5F);
+        float dx = w->x.at[i] - w->x.source[i];
+        float dz = w->z.at[i] - w->z.source[i];
+        float square = dx * dx + dz * dz;
+        float curve = w->step_ns[i] / (square * sqrtf(square));
+        float curved_x = slope_x + curve * dz * dz * (u - 0.5F);
+        float curved_z = slope_z + curve * dx * dx * (v - 0.5F);
 
-        float scale = piece / sqrtf(slope_x * slope_x + slope_z * slope_z);
-        float to_surface = past_surface * f->z.at[i] / slope_z;
+        float scale = piece / sqrtf(curved_x * curved_x + curved_z * curved_z);
+        float to_surface = past_surface * w->z.at[i] / curved_z;
         scale = ((to_surface > 0) & (to_surface < scale)) ? to_surface : scale;
-        f->x.move[i] = -scale * slope_x;
-        f->z.move[i] = -scale * slope_z;
+        w->x.move[i] = -scale * curved_x;
+        w->z.move[i] = -scale * curved_z;
+
+        float line_x = curved_x < 0 ? 1 : 0;
+        float line_z = curved_z < 0 ? 1 : 0;
+        w->x.allowed_ns[i] = w->now_ns[i] + slope_x * (line_x - u) + curve * dz * dz / 2;
+        w->z.allowed_ns[i] = w->now_ns[i] + slope_z * (line_z - v) + curve * dx * dx / 2;
+    }
+}
+
+WIDE static void look_beyond(const walk *w, walk_axis *axis, int along, int aside, int nodes)
+{
+    const float *time_ns = w->time_ns;
+    const float *aside_ns = time_ns + aside;
+    int beyond[FLOCK];
+    for (int i = 0; i < FLOCK; i++) {
+        int lines = axis->move[i] > 0 ? 1 + (axis->cell[i] < nodes - 2) : -(axis->cell[i] > 0);
+        beyond[i] = w->corner[i] + lines * along;
+    }
+    for (int i = 0; i < FLOCK; i++) {
+        size_t node = (unsigned)beyond[i];
+        axis->beyond_ns[0][i] = time_ns[node];
+        axis->beyond_ns[1][i] = aside_ns[node];
     }
 }
 
 /* A move stops at the edge of the mesh, and at a line of nodes with later times on both sides: a
  * ray in a fast layer would otherwise zigzag across it. */
-static void limit_moves(const flock *f, flock_axis *axis, const flock_axis *other, ptrdiff_t along,
-                        ptrdiff_t aside, int nodes)
+static inline float limited_move(const walk_axis *axis, const walk_axis *other, int i, int nodes)
 {
-    for (int i = 0; i < f->count; i++) {
-        int forward = axis->move[i] > 0;
-        int line = axis->cell[i] + forward;
-        ptrdiff_t onward = along * (2 * forward - 1) * ((line > 0) & (line < nodes - 1));
-        const float *on = f->corner[i] + forward * along;
-        float rise = on[onward] - on[0];
-        float share = other->at[i] - (float)other->cell[i];
-        axis->rise_beyond[i] = rise + share * (on[onward + aside] - on[aside] - rise);
-    }
-    for (int i = 0; i < RAYS_AT_ONCE; i++) {
-        float move = axis->move[i];
-        int line = axis->cell[i] + (move > 0);
-        float room = (float)line - axis->at[i];
-        int barred =
-            (line == 0) | (line == nodes - 1) | (axis->rise_beyond[i] > axis->curvature[i] / 2);
-        axis->move[i] = (barred & (fabsf(move) > fabsf(room))) ? room : move;
-    }
+    float share = other->at[i] - (float)other->cell[i];
+    float beyond_ns =
+        axis->beyond_ns[0][i] + share * (axis->beyond_ns[1][i] - axis->beyond_ns[0][i]);
+    int barred = beyond_ns > axis->allowed_ns[i];
+    float low = barred ? (float)axis->cell[i] : 0;
+    float high = barred ? (float)axis->cell[i] + 1 : (float)(nodes - 1);
+    return mesh_clamp(axis->at[i] + axis->move[i], low, high) - axis->at[i];
 }
 
-/* Puts a ray in place `i` for its next step. False if it has instead come to its source. */
-static inline bool enlist(const mesh *ground, int lanes, flock *f, int i, ray *path)
+/* Returns a bit for each ray that needs steering. */
+WIDE static uint32_t make_moves(walk *restrict w, ray_pieces *restrict pieces)
 {
-    if (ground->air && path->at.z <= 0)
-        cross_air(ground, lanes, path);
-    float dx = path->at.x - path->source.x;
-    float dz = path->at.z - path->source.z;
-    if (dx * dx + dz * dz < NEAR_SOURCE * NEAR_SOURCE) {
-        go_straight(ground, path, path->source);
-        return false;
+    const int nx = w->ground->nodes.nx;
+    const int nz = w->ground->nodes.nz;
+    const float surface = w->ground->air ? 0 : -1;
+    uint32_t unsteered = 0;
+    for (int i = 0; i < FLOCK; i++) {
+        float move_x = limited_move(&w->x, &w->z, i, nx);
+        float move_z = limited_move(&w->z, &w->x, i, nz);
+        int gliding = w->glides[i] > 0;
+        /* A field with no slope gives a move of NaN, which fails the second test. */
+        int falls = (w->now_ns[i] < w->last_ns[i]) & (fabsf(w->x.move[i] + w->z.move[i]) < 2);
+        int descends = falls & !gliding;
+        move_x = descends ? move_x : w->x.glide[i];
+        move_z = descends ? move_z : w->z.glide[i];
+        pieces->x[i] = w->x.at[i] + move_x / 2;
+        pieces->z[i] = w->z.at[i] + move_z / 2;
+        pieces->length[i] = sqrtf(move_x * move_x + move_z * move_z);
+        w->x.at[i] += move_x;
+        w->z.at[i] += move_z;
+        w->last_ns[i] = descends ? w->now_ns[i] : w->last_ns[i];
+        w->glides[i] -= gliding;
+        w->stuck[i] = !gliding & !falls;
+
+        float dx = w->x.at[i] - w->x.source[i];
+        float dz = w->z.at[i] - w->z.source[i];
+        int near = dx * dx + dz * dz < NEAR_SOURCE * NEAR_SOURCE;
+        int needs = (w->glides[i] == 0) & ((descends == 0) | near | (w->z.at[i] <= surface));
+        unsteered |= (uint32_t)needs << i;
     }
-    f->rays[i] = path;
-    f->x.at[i] = path->at.x;
-    f->z.at[i] = path->at.z;
-    f->x.from_source[i] = dx;
-    f->z.from_source[i] = dz;
+    return unsteered;
+}
+
+static bool same_point(mesh_point a, mesh_point b)
+{
+    return a.x == b.x && a.z == b.z;
+}
+
+/* A ray at its source waits there for the others. */
+static void rest(walk *w, int i)
+{
+    w->x.glide[i] = w->z.glide[i] = 0;
+    w->glides[i] = INT_MAX;
+    w->walking--;
+}
+
+/* Sends a ray straight to `goal`. False if it is there already. */
+static bool glide(walk *w, int i, mesh_point goal)
+{
+    float dx = goal.x - w->x.at[i];
+    float dz = goal.z - w->z.at[i];
+    int count = (int)(sqrtf(dx * dx + dz * dz) / piece_length(w->ground) + 0.999F);
+    if (count == 0)
+        return false;
+    w->x.glide[i] = dx / (float)count;
+    w->z.glide[i] = dz / (float)count;
+    w->glides[i] = count;
+    w->goal[i] = goal;
     return true;
 }
 
-static void make_moves(const mesh *ground, int lanes, flock *f)
+static void go_home(walk *w, int i)
 {
-    /* A ray that is still lost by then goes straight home, in the room that is left. */
-    const int most_pieces = ray_most_pieces(ground) - 2 * line_pieces(ground);
-    for (int i = 0; i < RAYS_AT_ONCE; i++)
-        f->length[i] = sqrtf(f->x.move[i] * f->x.move[i] + f->z.move[i] * f->z.move[i]);
-    const int count = f->count;
-    int kept = 0;
-    for (int i = 0; i < count; i++) {
-        ray *path = f->rays[i];
-        bool lost = path->count >= most_pieces;
-        if (!lost && f->time_ns[i] < path->last_ns && f->length[i] > 0) {
-            mesh_point middle = {f->x.at[i] + f->x.move[i] / 2, f->z.at[i] + f->z.move[i] / 2};
-            path->pieces[path->count++] = (ray_piece){middle, f->length[i]};
-            path->at = (mesh_point){f->x.at[i] + f->x.move[i], f->z.at[i] + f->z.move[i]};
-            path->last_ns = f->time_ns[i];
-        } else if (lost || !leave_hollow(ground, lanes, path)) {
-            go_straight(ground, path, path->source);
-        }
-        kept += enlist(ground, lanes, f, kept, path);
-    }
-    f->count = kept;
+    if (!glide(w, i, w->rays->shots[i].source))
+        rest(w, i);
 }
 
-void rays_follow(const mesh *ground, int lanes, ray *rays, int count)
+/* Decides how a ray goes on, where it starts, ends a straight run, or cannot simply descend. */
+static void steer(walk *w, int i)
 {
-    flock f = {0};
-    for (ray *path = rays; path < rays + count; path++) {
-        path->count = 0;
-        path->air_length = 0;
-        path->last_ns = INFINITY;
-        float distance = fabsf(path->at.x - path->source.x) + fabsf(path->at.z - path->source.z);
-        if (distance > 3 * NEAR_SOURCE && !(ground->air && path->at.z < SEAM_REACH) &&
-            on_seam(ground, lanes, path))
-            leave_seam(ground, lanes, path);
-        f.count += enlist(ground, lanes, &f, f.count, path);
+    const mesh_point source = w->rays->shots[i].source;
+    const float *time_ns = w->time_ns + w->lane[i];
+    if (w->x.glide[i] != 0 || w->z.glide[i] != 0) {
+        w->x.at[i] = w->goal[i].x;
+        w->z.at[i] = w->goal[i].z;
+        w->x.glide[i] = w->z.glide[i] = 0;
     }
-    const ptrdiff_t across = mesh_stride(ground) * lanes;
-    while (f.count > 0) {
-        read_cells(ground, lanes, &f);
-        choose_moves(ground, &f);
-        limit_moves(&f, &f.x, &f.z, across, lanes, ground->nodes.nx);
-        limit_moves(&f, &f.z, &f.x, lanes, across, ground->nodes.nz);
-        make_moves(ground, lanes, &f);
+    const mesh_point at = {w->x.at[i], w->z.at[i]};
+    if (same_point(at, source)) {
+        rest(w, i);
+    } else if (w->stuck[i]) {
+        mesh_point earliest = detour_from_hollow(w->ground, time_ns, at, &w->last_ns[i]);
+        w->last_ns[i] *= 1 + 1e-6F;
+        if (!glide(w, i, earliest))
+            go_home(w, i);
+    } else {
+        if (w->ground->air && at.z <= 0) {
+            w->x.at[i] = detour_by_air(w->ground, time_ns, source, at.x);
+            w->rays->air_length[i] += fabsf(w->x.at[i] - at.x);
+        }
+        float dx = w->x.at[i] - source.x;
+        float dz = at.z - source.z;
+        if (dx * dx + dz * dz < NEAR_SOURCE * NEAR_SOURCE)
+            go_home(w, i);
+    }
+}
+
+static void set_out(walk *w, int i)
+{
+    const shot *pair = &w->rays->shots[i];
+    w->lane[i] = pair->lane;
+    w->x.source[i] = pair->source.x;
+    w->z.source[i] = pair->source.z;
+    w->x.at[i] = pair->receiver.x;
+    w->z.at[i] = pair->receiver.z;
+    w->last_ns[i] = INFINITY;
+    w->rays->air_length[i] = 0;
+    mesh_point clear =
+        detour_from_seam(w->ground, w->time_ns + pair->lane, pair->source, pair->receiver);
+    if (same_point(clear, pair->receiver) || !glide(w, i, clear))
+        steer(w, i);
+}
+
+void rays_follow(const mesh *ground, const float *time_ns, flock *rays)
+{
+    _Alignas(64) walk w = {.ground = ground, .time_ns = time_ns, .rays = rays, .walking = FLOCK};
+    for (int i = 0; i < FLOCK; i++)
+        i < rays->count ? set_out(&w, i) : rest(&w, i);
+    /* A ray that is still lost by then goes straight home, in the room that is left. */
+    const int patience = rays_most_pieces(ground) - line_pieces(ground) - 1;
+    const int column = (int)mesh_stride(ground) * SWEEP_LANES;
+    for (rays->piece_count = 0; w.walking > 0; rays->piece_count++) {
+        read_cells(&w);
+        choose_moves(&w);
+        look_beyond(&w, &w.x, column, SWEEP_LANES, ground->nodes.nx);
+        look_beyond(&w, &w.z, SWEEP_LANES, column, ground->nodes.nz);
+        uint32_t unsteered = make_moves(&w, &rays->pieces[rays->piece_count]);
+        for (; unsteered; unsteered &= unsteered - 1)
+            steer(&w, __builtin_ctz(unsteered));
+        for (int i = 0; rays->piece_count == patience && i < rays->count; i++)
+            if (w.glides[i] <= line_pieces(ground))
+                go_home(&w, i);
     }
 }

@@ -1,27 +1,26 @@
-/* Follows a ray from its receiver back down the time field to its source. */
+/* Follows rays from their receivers back down the time field to their sources. */
 #pragma once
 
-#include "forward/mesh.h"
+#include "forward/sources.h"
 
-enum { RAYS_AT_ONCE = 16 };
+/* Rays go in flocks, a step at a time, so that the arithmetic is done with SIMD. */
+enum { FLOCK = 32 };
 
-/* A straight piece of a ray in the soil. */
+/* A straight piece of each ray, in steps of the mesh. A ray that waits has a piece of no length. */
 typedef struct {
-    mesh_point middle;
-    float length; /* in steps of the mesh */
-} ray_piece;
+    float x[FLOCK], z[FLOCK]; /* of its middle */
+    float length[FLOCK];
+} ray_pieces;
 
 typedef struct {
-    const float *time_ns; /* the source's lane of the time field */
-    mesh_point source;
-    mesh_point at;     /* the receiver, at the start */
-    ray_piece *pieces; /* room for ray_most_pieces() */
+    const shot *shots;
     int count;
-    float air_length;
-    float last_ns; /* the time where the last step began */
-} ray;
+    ray_pieces *pieces; /* in the soil; room for rays_most_pieces() */
+    int piece_count;
+    float air_length[FLOCK];
+} flock;
 
-int ray_most_pieces(const mesh *ground);
+int rays_most_pieces(const mesh *ground);
 
-/* Takes up to RAYS_AT_ONCE rays to their sources. Rays of like length are quickest together. */
-void rays_follow(const mesh *ground, int lanes, ray *rays, int count);
+/* Fills in the pieces of up to FLOCK shots. Rays of like length are quickest together. */
+void rays_follow(const mesh *ground, const float *time_ns, flock *rays);

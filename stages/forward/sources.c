@@ -1,5 +1,7 @@
 #include "forward/sources.h"
 
+#include "core/wide.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -58,8 +60,8 @@ static size_t list_shots(const mesh *ground, const pick *pairs, size_t count, bo
     return sources;
 }
 
-batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, int lanes,
-                     size_t *batch_count, arena *heap)
+batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, size_t *batch_count,
+                     arena *heap)
 {
     shot *shots = ARENA_NEW(heap, shot, count);
     if (!shots)
@@ -68,7 +70,7 @@ batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, int la
     size_t sources = list_shots(ground, pairs, count, false, shots);
     if (receivers < sources)
         sources = list_shots(ground, pairs, count, true, shots);
-    *batch_count = (sources + (size_t)lanes - 1) / (size_t)lanes;
+    *batch_count = (sources + SWEEP_LANES - 1) / SWEEP_LANES;
     batch *batches = ARENA_NEW(heap, batch, *batch_count);
     if (!batches)
         return NULL;
@@ -76,7 +78,7 @@ batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, int la
     batch *group = batches;
     for (size_t i = 0; i < count; i++) {
         if (begins_source(shots, i)) {
-            group += group->source_count == lanes;
+            group += group->source_count == SWEEP_LANES;
             group->sources[group->source_count++] = shots[i].source;
         }
         if (group->shot_count++ == 0)
@@ -88,10 +90,10 @@ batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, int la
     return batches;
 }
 
-wavefield sources_field(const mesh *ground, int lanes, arena *heap)
+wavefield sources_field(const mesh *ground, arena *heap)
 {
     size_t nx = (size_t)ground->nodes.nx;
-    size_t vector = (size_t)lanes * sizeof(float);
+    size_t vector = SWEEP_LANES * sizeof(float);
     return (wavefield){.time_ns = arena_alloc(heap, mesh_size(ground), vector),
                        .column_bend = arena_alloc(heap, nx, vector),
                        .row_bend = arena_alloc(heap, (size_t)mesh_stride(ground), vector),
@@ -99,11 +101,10 @@ wavefield sources_field(const mesh *ground, int lanes, arena *heap)
 }
 
 /* For `count` nodes of an axis, from node `first` on. */
-static void fill_bend(float *restrict bend, int first, int count, const float *restrict source,
-                      int lanes)
+WIDE static void fill_bend(float *restrict bend, int first, int count, const float *restrict source)
 {
-    for (int node = first; node < first + count; node++, bend += lanes)
-        for (int lane = 0; lane < lanes; lane++) {
+    for (int node = first; node < first + count; node++, bend += SWEEP_LANES)
+        for (int lane = 0; lane < SWEEP_LANES; lane++) {
             float distance = fabsf((float)node - source[lane]);
             bend[lane] = 1 + 1 / (distance > 1 ? distance : 1);
         }
@@ -136,7 +137,7 @@ row_span seeded_nodes(float source, int count)
     return (row_span){first > 0 ? first : 0, last < count ? last : count - 1};
 }
 
-static void seed(const mesh *ground, mesh_point source, int lane, int lanes, wavefield *waves)
+static void seed(const mesh *ground, mesh_point source, int lane, wavefield *waves)
 {
     row_span columns = seeded_nodes(source.x, ground->nodes.nx);
     row_span rows = seeded_nodes(source.z, ground->nodes.nz);
@@ -148,7 +149,7 @@ static void seed(const mesh *ground, mesh_point source, int lane, int lanes, wav
                                         source_ns + ground->node_ns[node]);
             if (ground->air && z == 0)
                 time_ns = fminf(time_ns, by_air_ns(ground, source, source_ns, (float)x));
-            waves->time_ns[node * lanes + lane] = time_ns;
+            waves->time_ns[node * SWEEP_LANES + lane] = time_ns;
         }
     if (columns.first < waves->first_seeded)
         waves->first_seeded = columns.first;
@@ -156,20 +157,20 @@ static void seed(const mesh *ground, mesh_point source, int lane, int lanes, wav
         waves->last_seeded = columns.last;
 }
 
-void sources_ignite(const mesh *ground, const batch *group, int lanes, wavefield *waves)
+WIDE void sources_ignite(const mesh *ground, const batch *group, wavefield *waves)
 {
-    size_t size = mesh_size(ground) * (size_t)lanes;
+    size_t size = mesh_size(ground) * SWEEP_LANES;
     for (size_t i = 0; i < size; i++)
         waves->time_ns[i] = SWEEP_UNREACHED_NS;
     waves->first_seeded = ground->nodes.nx;
     waves->last_seeded = 0;
-    float x[MOST_LANES] = {0};
-    float z[MOST_LANES] = {0};
+    float x[SWEEP_LANES] = {0};
+    float z[SWEEP_LANES] = {0};
     for (int lane = 0; lane < group->source_count; lane++) {
         x[lane] = group->sources[lane].x;
         z[lane] = group->sources[lane].z;
-        seed(ground, group->sources[lane], lane, lanes, waves);
+        seed(ground, group->sources[lane], lane, waves);
     }
-    fill_bend(waves->column_bend, 0, ground->nodes.nx, x, lanes);
-    fill_bend(waves->row_bend, -1, ground->nodes.nz + 2, z, lanes);
+    fill_bend(waves->column_bend, 0, ground->nodes.nx, x);
+    fill_bend(waves->row_bend, -1, ground->nodes.nz + 2, z);
 }

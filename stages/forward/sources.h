@@ -16,25 +16,23 @@ typedef struct {
 /* The straight distance, in steps. */
 float shot_length(const shot *pair);
 
-enum { MOST_LANES = 16 };
-
 /* Sources that are solved together, and their shots from the shortest to the longest. */
 typedef struct {
-    mesh_point sources[MOST_LANES];
+    mesh_point sources[SWEEP_LANES];
     int source_count;
     shot *shots;
     size_t shot_count;
 } batch;
 
 /* Times are reciprocal, so the sources are whichever end of the pairs has fewer positions. */
-batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, int lanes,
-                     size_t *batch_count, arena *heap);
+batch *sources_batch(const mesh *ground, const pick *pairs, size_t count, size_t *batch_count,
+                     arena *heap);
 
 /* Leaves a failure in `heap`. */
-wavefield sources_field(const mesh *ground, int lanes, arena *heap);
+wavefield sources_field(const mesh *ground, arena *heap);
 
 /* Along an axis of `count` nodes. */
 row_span seeded_nodes(float source, int count);
 
 /* Clears the field, and gives the nodes around each source their times along straight rays. */
-void sources_ignite(const mesh *ground, const batch *group, int lanes, wavefield *waves);
+void sources_ignite(const mesh *ground, const batch *group, wavefield *waves);

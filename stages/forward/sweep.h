@@ -4,6 +4,8 @@
 #include "forward/mesh.h"
 
 #define SWEEP_UNREACHED_NS 1e9F
+/* Every instruction set solves this many sources together, and so does the same work. */
+enum { SWEEP_LANES = 16 };
 
 /* The rows from `first` to `last`; none when first > last. */
 typedef struct {
@@ -24,8 +26,8 @@ enum { SEED_REACH = 2 };
 enum { EDGE_ACROSS, EDGE_DOWN, EDGE_FALLING, EDGE_RISING, EDGE_KINDS };
 enum { ORIGIN_VECTORS = 4 };
 
-/* For the sweeps in reverse. Each array is [mesh_index][lane], with a spare column at either end.
- */
+/* For the sweeps in reverse, which take one vector of sources at a time. Each array is
+ * [mesh_index][lane of that vector], with a spare column at either end. */
 typedef struct {
     float *flow, *total;
     float *edges[EDGE_KINDS];
@@ -33,12 +35,14 @@ typedef struct {
 } adjoint_space;
 
 typedef struct {
-    int lanes;
+    int lanes; /* in one vector */
     /* Lowers every time to that of the quickest way from the times already there. */
     void (*spread)(const mesh *ground, const wavefield *waves);
-    /* Carries the weights in `flow` back toward the sources. Adds to `edges` the derivative of the
-     * weighted times by the mesh's, and leaves in `total` what reaches the seeded nodes. */
-    void (*retrace)(const mesh *ground, const wavefield *waves, const adjoint_space *space);
+    /* Carries the weights in `flow` back toward the sources of vector `part`. Adds to `edges` the
+     * derivative of the weighted times by the mesh's, and leaves in `total` what reaches the seeded
+     * nodes. */
+    void (*retrace)(const mesh *ground, const wavefield *waves, int part,
+                    const adjoint_space *space);
 } sweeper;
 
 extern const sweeper SWEEPER_PORTABLE;

@@ -18,14 +18,18 @@ enum { MOST_PASSES = 200 };
 static const float SETTLED = 2e-2F;
 static const row_span NO_ROWS = {INT_MAX / 2, INT_MIN / 2};
 
+/* One value for each source. Where that takes several vectors, each works while another waits for
+ * its square root. */
+enum { PARTS = SWEEP_LANES * sizeof(float) / sizeof(lanes) };
+typedef lanes all_lanes[PARTS];
+#define EACH_PART(p) _Pragma("GCC unroll 4") for (int p = 0; p < PARTS; p++)
+
 /* A column, the column beside it that the wave comes from, and the cells between the two. */
 typedef struct {
-    lanes bend_here, bend_beside;
-    lanes *here;
-    const lanes *beside;
+    const lanes *bend_here, *bend_beside;
+    all_lanes *here, *beside, *row_bend;
     const float *across_ns, *down_ns;
     const float *descent_ns, *ascent_ns; /* over the diagonals, towards `here` */
-    const lanes *row_bend;
     int rows;
 } strip;
 
@@ -41,7 +45,15 @@ INLINE void include_span(row_span *span, row_span more)
     span->last = more.last > span->last ? more.last : span->last;
 }
 
-/* The arrival through a triangle, from the arrivals by its straight and its diagonal side.
+/* See cross_triangle. `from` comes last, as a steep ray has to wait for it. */
+INLINE lanes slope_of(lanes from, lanes step, lanes diagonal, lanes sag)
+{
+    lanes slope = from - (diagonal - ((float)(M_SQRT2 - 1) * sag + step));
+    return least(most(slope, splat(0)), (float)M_SQRT1_2 * sag);
+}
+
+/* The arrival through a triangle, from the arrivals by its straight side (from + step) and its
+ * diagonal side; the caller takes `diagonal` if that is less.
  * From a share u of the way between them, it is
  *
  *     (1 - u) straight + u diagonal - sag (1 + (sqrt 2 - 1) u - sqrt(1 + u^2)),
@@ -49,25 +61,34 @@ INLINE void include_span(row_span *span, row_span more)
  * whose least value has a closed form. For a plane wave `sag` is the time of one step. A wave from
  * a point n steps away sags along the far side by 1 / n more, in the same shape; counting that
  * removes the error that a point source causes in a plain scheme. */
-INLINE lanes cross_triangle(lanes straight, lanes diagonal, lanes sag)
+INLINE lanes cross_triangle(lanes from, lanes step, lanes diagonal, lanes sag)
 {
-    lanes slope = straight - (diagonal - (float)(M_SQRT2 - 1) * sag);
-    slope = least(most(slope, splat(0)), (float)M_SQRT1_2 * sag);
-    return least(straight - sag + root(sag * sag - slope * slope), diagonal);
+    lanes slope = slope_of(from, step, diagonal, sag);
+    return from + (step - sag) + root(sag * sag - slope * slope);
 }
 
 /* The weights fit the sag to a slowness that changes from one side to the other. */
-INLINE lanes sag_of(lanes straight_ns, lanes diagonal_ns, lanes bend)
+INLINE lanes sag_of(lanes straight_ns, lanes diagonal_ns)
 {
-    return ((float)(1.5 * M_SQRT1_2) * diagonal_ns - 0.5F * straight_ns) * bend;
+    return (float)(1.5 * M_SQRT1_2) * diagonal_ns - 0.5F * straight_ns;
+}
+
+/* Whether any source's wave comes to `first` more than `by_ns` before it comes to `second`. */
+INLINE bool any_ahead(const lanes *first, const lanes *second, lanes by_ns)
+{
+    lanes lead = second[0] - first[0];
+    EACH_PART(p)
+    lead = p ? most(lead, second[p] - first[p]) : lead;
+    return any_less(by_ns, lead);
 }
 
 /* Whether the node gained enough to matter to its neighbours. */
-INLINE bool lower(lanes *node, lanes arrival, lanes step_ns)
+INLINE bool replace(lanes *node, const lanes *arrival, lanes step_ns)
 {
-    lanes before = *node;
-    *node = least(arrival, before);
-    return any_less(arrival + SETTLED * step_ns, before);
+    bool gained = any_ahead(arrival, node, SETTLED * step_ns);
+    EACH_PART(p)
+    node[p] = arrival[p];
+    return gained;
 }
 
 /* Rays within 45 degrees of level. No node waits for another. */
@@ -78,12 +99,18 @@ INLINE row_span cross_level(const strip *s, row_span rows)
         lanes step = splat(s->across_ns[z]);
         lanes descent = splat(s->descent_ns[z - 1]);
         lanes ascent = splat(s->ascent_ns[z]);
-        lanes from_above = s->beside[z - 1] + descent;
-        lanes from_below = s->beside[z + 1] + ascent;
-        lanes sag = sag_of(step, if_less(from_above, from_below, descent, ascent),
-                           least(s->bend_beside, s->row_bend[z]));
-        lanes arrival = cross_triangle(s->beside[z] + step, least(from_above, from_below), sag);
-        if (lower(&s->here[z], arrival, step)) {
+        all_lanes arrival;
+        EACH_PART(p)
+        {
+            lanes from_above = s->beside[z - 1][p] + descent;
+            lanes from_below = s->beside[z + 1][p] + ascent;
+            lanes diagonal = least(from_above, from_below);
+            lanes sag = sag_of(step, if_less(from_above, from_below, descent, ascent)) *
+                        least(s->bend_beside[p], s->row_bend[z][p]);
+            arrival[p] = least(cross_triangle(s->beside[z][p], step, diagonal, sag),
+                               least(diagonal, s->here[z][p]));
+        }
+        if (replace(s->here[z], arrival, step)) {
             changed.first = changed.last < 0 ? z : changed.first;
             changed.last = z;
         }
@@ -99,42 +126,63 @@ INLINE void cross_steep(const strip *s, row_span rows, int way, row_span *change
     const int end = way > 0 ? s->rows : -1;
     int until = way > 0 ? rows.last + 1 : rows.first - 1;
     int z = way > 0 ? rows.first : rows.last;
-    lanes behind = s->here[z - way];
+    all_lanes behind;
+    EACH_PART(p)
+    behind[p] = s->here[z - way][p];
     for (; z != end && way * z <= way * until; z += way) {
         lanes step = splat(straight_ns[z]);
-        lanes before = s->here[z];
         /* A steep ray takes 0.7 of a step's time to pass from one row to the next. */
-        if (!any_less(s->here[z - way] + 0.5F * step, before)) {
-            behind = before;
+        if (!any_ahead(behind, s->here[z], 0.5F * step)) {
+            EACH_PART(p)
+            behind[p] = s->here[z][p];
             continue;
         }
-        lanes diagonal = splat(diagonal_ns[z]);
-        lanes sag = sag_of(step, diagonal, least(s->bend_here, s->row_bend[z - way]));
-        lanes arrival = cross_triangle(behind + step, s->beside[z - way] + diagonal, sag);
-        behind = least(arrival, before);
-        if (lower(&s->here[z], arrival, step)) {
+        lanes diagonal_step = splat(diagonal_ns[z]);
+        EACH_PART(p)
+        {
+            lanes diagonal = s->beside[z - way][p] + diagonal_step;
+            lanes sag =
+                sag_of(step, diagonal_step) * least(s->bend_here[p], s->row_bend[z - way][p]);
+            behind[p] = least(cross_triangle(behind[p], step, diagonal, sag),
+                              least(diagonal, s->here[z][p]));
+        }
+        if (replace(s->here[z], behind, step)) {
             include_row(changed, z);
             until += z == until ? way : 0;
         }
     }
 }
 
+INLINE bool can_cross(const strip *s, int z)
+{
+    return any_ahead(s->beside[z], s->here[z], splat(0));
+}
+
 /* A wave can only cross the strip at rows where it reaches the other column first. */
 INLINE row_span rows_to_cross(const strip *s, row_span rows)
 {
-    while (rows.first <= rows.last && !any_less(s->beside[rows.first], s->here[rows.first]))
+    while (rows.first <= rows.last && !can_cross(s, rows.first))
         rows.first++;
     if (rows.first > rows.last)
         return NO_ROWS;
-    while (!any_less(s->beside[rows.last], s->here[rows.last]))
+    while (!can_cross(s, rows.last))
         rows.last--;
     return (row_span){rows.first - (rows.first > 0), rows.last + (rows.last < s->rows - 1)};
 }
 
+/* Takes the wave from one node to another, if that is quicker. */
+INLINE bool carry(const lanes *from, lanes *to, float step_ns)
+{
+    all_lanes arrival;
+    EACH_PART(p)
+    arrival[p] = least(from[p] + step_ns, to[p]);
+    return replace(to, arrival, splat(step_ns));
+}
+
 INLINE strip strip_at(const mesh *ground, const wavefield *waves, int x, int way)
 {
-    lanes *time = (lanes *)waves->time_ns;
-    const lanes *column_bend = (const lanes *)waves->column_bend;
+    all_lanes *time = (all_lanes *)waves->time_ns;
+    all_lanes *column_bend = (all_lanes *)waves->column_bend;
     ptrdiff_t cells = mesh_index(ground, way > 0 ? x - 1 : x, 0);
     return (strip){
         .here = time + mesh_index(ground, x, 0),
@@ -143,7 +191,7 @@ INLINE strip strip_at(const mesh *ground, const wavefield *waves, int x, int way
         .down_ns = ground->down_ns + mesh_index(ground, x, 0),
         .descent_ns = (way > 0 ? ground->falling_ns : ground->rising_ns) + cells,
         .ascent_ns = (way > 0 ? ground->rising_ns : ground->falling_ns) + cells,
-        .row_bend = (const lanes *)waves->row_bend + 1,
+        .row_bend = (all_lanes *)waves->row_bend + 1,
         .bend_here = column_bend[x],
         .bend_beside = column_bend[x - way],
         .rows = ground->nodes.nz,
@@ -167,8 +215,7 @@ INLINE bool advance(const mesh *ground, const wavefield *waves, int x, int way)
 
     row_span changed = cross_level(&s, rows);
     /* Nothing is quicker than air, so a ray that enters it stays on the surface. */
-    lanes air = splat(ground->air_ns);
-    if (ground->air && lower(&s.here[0], s.beside[0] + air, air))
+    if (ground->air && carry(s.beside[0], s.here[0], ground->air_ns))
         include_row(&changed, 0);
     cross_steep(&s, rows, 1, &changed);
     cross_steep(&s, rows, -1, &changed);
@@ -180,12 +227,12 @@ INLINE bool advance(const mesh *ground, const wavefield *waves, int x, int way)
 /* Straight down and up a column, which no wave may ever enter from the side. */
 INLINE void plumb(const mesh *ground, const wavefield *waves, int x)
 {
-    lanes *here = (lanes *)waves->time_ns + mesh_index(ground, x, 0);
+    all_lanes *here = (all_lanes *)waves->time_ns + mesh_index(ground, x, 0);
     const float *down_ns = ground->down_ns + mesh_index(ground, x, 0);
     for (int z = 1; z < ground->nodes.nz; z++)
-        here[z] = least(here[z - 1] + down_ns[z - 1], here[z]);
+        carry(here[z - 1], here[z], down_ns[z - 1]);
     for (int z = ground->nodes.nz - 2; z >= 0; z--)
-        here[z] = least(here[z + 1] + down_ns[z], here[z]);
+        carry(here[z + 1], here[z], down_ns[z]);
 }
 
 static TARGET void spread(const mesh *ground, const wavefield *waves)

@@ -1,4 +1,4 @@
-/* The sweeps with AVX2: 8 sources at once. */
+/* The sweeps with AVX2: two vectors of 8 sources. */
 #include "forward/sweep.h"
 
 #ifdef __x86_64__

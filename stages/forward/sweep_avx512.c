@@ -1,4 +1,4 @@
-/* The sweeps with AVX-512: 16 sources at once. */
+/* The sweeps with AVX-512: one vector of 16 sources. */
 #include "forward/sweep.h"
 
 #ifdef __x86_64__

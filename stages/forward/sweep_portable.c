@@ -1,4 +1,4 @@
-/* The sweeps for any processor: 4 sources at once, which compilers give to NEON or SSE2. */
+/* The sweeps for any processor: four vectors of 4 sources, which compilers give to NEON or SSE2. */
 #include "forward/sweep.h"
 
 #include <math.h>
