@@ -136,7 +136,8 @@ bool pilot_sample_by_chains(chained_problem *problem, error *err)
     work.eps = ARENA_NEW(&task->heap, float, (members * task->pilots));
     if (task->heap.failed)
         return FAIL_MEMORY(err);
-    const walk_target target = {work.scores + 1, 1, log_density, redraw_noise, inspect, &work};
+    const walk_target target = {work.scores + 1, 1,       log_density,
+                                redraw_noise,    inspect, .context = &work};
     const walk_plan moves = {WALK_METROPOLIS, .leading_every = GIBBS_EVERY};
     walk_result result;
     return pilot_ensemble(task, err) && likelihood_start(&problem->model, &work.likelihood, err) &&

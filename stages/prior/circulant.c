@@ -244,17 +244,36 @@ void circulant_simulate(const circulant *field, int worker, const float *amplitu
                (size_t)field->nodes.nz * sizeof *values);
 }
 
-void circulant_transform(const circulant *field, const float *weights, size_t stride,
-                         float *spectrum)
+/* The transform stays in the worker's space. */
+static const float *transform(const circulant *field, int worker, const float *weights)
 {
-    const workspace *space = &field->spaces[0];
+    const workspace *space = &field->spaces[worker];
     memset(space->torus, 0, torus_points(field) * sizeof *weights);
     for (int i = 0; i < field->nodes.nx; i++)
         memcpy(space->torus + i * field->down, weights + i * field->nodes.nz,
                (size_t)field->nodes.nz * sizeof *weights);
     hartley(field, space);
+    return space->torus;
+}
+
+void circulant_project(const circulant *field, int worker, const float *amplitude,
+                       const float *weights, float *variables)
+{
+    const float *spectrum = transform(field, worker, weights);
+    memset(variables, 0, field->variables * sizeof *variables);
+    for (size_t k = 0; k < torus_points(field); k++) {
+        const tap *at = &field->taps[k];
+        variables[at->variable] += at->own * amplitude[k] * spectrum[k];
+        variables[next_variable(field, at)] += at->next * amplitude[k] * spectrum[k];
+    }
+}
+
+void circulant_transform(const circulant *field, int worker, const float *weights, size_t stride,
+                         float *spectrum)
+{
+    const float *own = transform(field, worker, weights);
     for (size_t k = 0; k < torus_points(field); k++)
-        spectrum[k * stride] = space->torus[k];
+        spectrum[k * stride] = own[k];
 }
 
 void circulant_reduce(const circulant *field, const float *amplitude, const float *least,

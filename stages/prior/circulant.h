@@ -33,9 +33,13 @@ void circulant_spectrum(const circulant *field, int worker, const matern *model,
 void circulant_simulate(const circulant *field, int worker, const float *amplitude,
                         const float *variables, float *values);
 
-/* The transpose of that map, in two parts. The first puts the transform of weights[node] into
- * spectrum[frequency x stride]. */
-void circulant_transform(const circulant *field, const float *weights, size_t stride,
+/* The transpose of that map. */
+void circulant_project(const circulant *field, int worker, const float *amplitude,
+                       const float *weights, float *variables);
+
+/* The same for many weights and amplitudes, in two parts. The first puts the transform of
+ * weights[node] into spectrum[frequency x stride]. */
+void circulant_transform(const circulant *field, int worker, const float *weights, size_t stride,
                          float *spectrum);
 
 /* The second takes `count` such columns, spectra[frequency][count], to slopes[variable][count]. It

@@ -11,6 +11,7 @@ typedef struct {
     grid nodes;
     int columns, rows;    /* patterns across and down; no more than there are nodes */
     float *across, *down; /* [pattern][node along that axis], with a greatest height of 1 */
+    float *down_by_node;  /* [node][pattern] */
 } patterns;
 
 /* False when memory ran out. */

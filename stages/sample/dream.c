@@ -52,16 +52,11 @@ static const float *archived(const walk_step *step, bool seeded, float *room)
     return walkers_past(team, row, chain) + step->first;
 }
 
-static float *spare(const walk_step *step, size_t index)
-{
-    return step->scratch + index * step->team->target->size;
-}
-
 static void draw_difference(const walk_step *step, bool seeded, size_t pairs, float *difference)
 {
     memset(difference, 0, step->count * sizeof *difference);
     for (size_t k = 0; k < 2 * pairs; k++) {
-        const float *state = archived(step, seeded, spare(step, 0));
+        const float *state = archived(step, seeded, step_spare(step, 0));
         float sign = k % 2 ? -1 : 1;
         for (size_t i = 0; i < step->count; i++)
             difference[i] += sign * state[i];
@@ -71,7 +66,7 @@ static void draw_difference(const walk_step *step, bool seeded, size_t pairs, fl
 static void jump(const walk_step *step, const jump_shape *shape, const float *from, float *to)
 {
     random_stream *stream = &step->self->stream;
-    float *difference = spare(step, 1);
+    float *difference = step_spare(step, 1);
     draw_difference(step, shape->seeded, shape->pairs, difference);
     size_t sure = below(stream, step->count);
     size_t moved = 0;
@@ -99,8 +94,8 @@ static double log_add(double first, double second)
 static bool try_jumps(const walk_step *step, const jump_shape *shape, size_t tries)
 {
     size_t size = step->team->target->size;
-    float *trial = spare(step, 2);
-    float *chosen = spare(step, 3);
+    float *trial = step_spare(step, 2);
+    float *chosen = step_spare(step, 3);
     double log_chosen = -INFINITY;
     double log_forward = -INFINITY;
     for (size_t k = 0; k < tries; k++) {
@@ -126,9 +121,9 @@ static bool try_jumps(const walk_step *step, const jump_shape *shape, size_t tri
 /* Along the line to one archived state, by the projection of the difference of two others. */
 static void snooker(const walk_step *step, bool seeded)
 {
-    float *difference = spare(step, 1);
+    float *difference = step_spare(step, 1);
     draw_difference(step, seeded, 1, difference);
-    const float *anchor = archived(step, seeded, spare(step, 0));
+    const float *anchor = archived(step, seeded, step_spare(step, 0));
     const float *here = step->point + step->first;
     double along = 0;
     double squares = 0;
@@ -139,7 +134,8 @@ static void snooker(const walk_step *step, bool seeded)
     if (squares == 0)
         return;
     double stretch = (1.2 + random_uniform(&step->self->stream)) * along / squares;
-    float *trial = memcpy(spare(step, 2), step->point, step->team->target->size * sizeof *trial);
+    float *trial =
+        memcpy(step_spare(step, 2), step->point, step->team->target->size * sizeof *trial);
     for (size_t i = 0; i < step->count; i++)
         trial[step->first + i] += (float)(stretch * (here[i] - anchor[i]));
     double log_density = step_evaluate(step, trial);

@@ -2,6 +2,7 @@
 
 #include "sample/columns.h"
 #include "sample/dream.h"
+#include "sample/glide.h"
 #include "sample/metropolis.h"
 
 #include <math.h>
@@ -19,18 +20,24 @@ static bool is_worth_guiding(const walk_step *step)
     return random_uniform(&step->self->stream) < fmax(share, LEAST_GUIDED_SHARE);
 }
 
+static void aim_step(walk_step *step, move_kind kind)
+{
+    const walk_target *target = step->team->target;
+    step->kind = kind;
+    step->first = kind == MOVE_LEADING ? 0 : target->leading;
+    step->count = kind == MOVE_LEADING ? target->leading : target->size - target->leading;
+    step->solves_before = step->self->solves;
+}
+
 static void take_step(walk_step *step, size_t index)
 {
     const walk_target *target = step->team->target;
     const walk_plan *plan = step->team->plan;
     bool leading = target->leading > 0 && index % plan->leading_every == 0;
     size_t rest_index = target->leading > 0 ? index - index / plan->leading_every : index;
-    step->first = leading ? 0 : target->leading;
-    step->count = leading ? target->leading : target->size - target->leading;
-    step->kind = leading ? MOVE_LEADING : MOVE_REST;
+    aim_step(step, leading ? MOVE_LEADING : MOVE_REST);
     if (!leading && rest_index % (plan->guided + 1) != 0 && is_worth_guiding(step))
         step->kind = MOVE_GUIDED;
-    step->solves_before = step->self->solves;
     if (leading && target->gibbs) {
         step->self->log_density =
             target->gibbs(target->context, step->seat, step->point, &step->self->stream);
@@ -54,15 +61,20 @@ static void take_steps(void *context, size_t chain, int worker)
                       .scratch = team->scratch[worker]};
     for (size_t i = 0; i < team->turn_steps; i++)
         take_step(&step, (size_t)team->clock->turns * team->turn_steps + i);
+    if (team->target->slope) {
+        aim_step(&step, MOVE_GLIDE);
+        glide_step(&step);
+    }
 }
 
-static void take_turn(walkers *team)
+static bool take_turn(walkers *team, error *err)
 {
     pool_run(team->plan->threads, team->plan->chains, take_steps, team);
     team->clock->turns++;
     walkers_record(team);
     if (team->plan->kind == WALK_METROPOLIS)
         metropolis_adapt(team);
+    return !team->target->slope || glide_adapt(team, err);
 }
 
 /* Counts the solves, and returns the share of the budget that is gone. */
@@ -146,9 +158,8 @@ static bool walk(walkers *team, walk_result *result, error *err)
             clock->ess_rate = result->worst.ess / fmax((double)result->solves, 1);
             clock->next_look = (long)ceil(LOOK_GROWTH * (double)clock->turns);
         }
-        if (!report(team, share, result->solves, err))
+        if (!report(team, share, result->solves, err) || !take_turn(team, err))
             return false;
-        take_turn(team);
         if (keeper)
             keeper->offer(keeper->context, &team->state, false);
     }

@@ -30,6 +30,14 @@ typedef struct {
      * `worst` the mixing of what follows from them. The last call is with the final draws. */
     bool (*inspect)(void *context, const float *draws, mixing *worst, error *err);
     void *context;
+
+    /* These may be NULL, and know only the coordinates after the leading ones. The first follows
+     * log_density at the same seat and point, and gives its gradient. */
+    void (*slope)(void *context, walk_seat seat, const float *point, float *gradient);
+    /* For how much of `span` the point can move at `velocity` within the prior. If that is less
+     * than all, `normal` becomes that of the wall, of any length. */
+    double (*clearance)(void *context, walk_seat seat, const float *point, const float *velocity,
+                        double span, float *normal);
 } walk_target;
 
 typedef enum {

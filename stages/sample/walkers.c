@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { FORMAT = 1, MOST_TURN_STEPS = 16, START_TRIES = 12 };
+enum { FORMAT = 2, MOST_TURN_STEPS = 16, START_TRIES = 12 };
 static const float START_SHRINK = 0.7F;
 static const double OUTSIDE_COST = 0.2; /* of a trial outside the prior, in solves */
 static const double LEAST_LOG_SCALE = -12;
@@ -117,10 +117,12 @@ static bool allocate(walkers *team, arena *heap)
         bundle_add(state, "walk.history", BUNDLE_FLOAT, team->most_rows, row_size(team), NULL);
     team->sums = bundle_add(state, "walk.sums", BUNDLE_DOUBLE, adapted + 1, adapted, NULL);
     team->factor = bundle_add(state, "walk.factor", BUNDLE_DOUBLE, adapted, adapted, NULL);
+    size_t sloped = team->target->slope ? size - team->target->leading : 0;
+    team->samples = bundle_add(state, "walk.samples", BUNDLE_FLOAT, 2 * plan->chains, sloped, NULL);
     team->scratch = ARENA_NEW(heap, float *, (size_t)pool_size(plan->threads));
     for (int worker = 0; team->scratch && worker < pool_size(plan->threads); worker++)
         team->scratch[worker] = ARENA_NEW(heap, float, (SCRATCH_POINTS * size));
-    if (heap->failed || state->heap.failed)
+    if (heap->failed || !metric_start(&team->shape, sloped, state))
         return false;
     for (size_t i = 0; i < adapted; i++)
         team->factor[i * adapted + i] = 1;
@@ -181,7 +183,7 @@ bool walkers_start(walkers *team, const walk_target *target, const walk_plan *pl
                       .most_rows = 2 * least_rows};
     if (!allocate(team, heap))
         return FAIL_MEMORY(err);
-    *team->clock = (walk_clock){.stride = 1, .next_look = (long)least_rows};
+    *team->clock = (walk_clock){.stride = 1, .leaps = 1, .next_look = (long)least_rows};
     pool_run(plan->threads, plan->chains, start_chain, team);
     if (!sign(team))
         return FAIL_MEMORY(err);

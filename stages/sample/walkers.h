@@ -1,11 +1,19 @@
 /* The state of a walk, and the parts of a step that all its moves share. */
 #pragma once
 
+#include "sample/metric.h"
 #include "sample/walk.h"
 
-enum { SCRATCH_POINTS = 4 };
+enum { SCRATCH_POINTS = 5 };
 
-typedef enum { MOVE_LEADING, MOVE_REST, MOVE_SEEDED, MOVE_GUIDED, MOVE_KINDS } move_kind;
+typedef enum {
+    MOVE_LEADING,
+    MOVE_REST,
+    MOVE_SEEDED,
+    MOVE_GUIDED,
+    MOVE_GLIDE,
+    MOVE_KINDS
+} move_kind;
 
 typedef struct {
     random_stream stream;
@@ -19,6 +27,8 @@ typedef struct {
     long stride, rows; /* the history has a row for every `stride` turns */
     long next_look;    /* the turn at which the mixing is next measured */
     double ess_rate;   /* effective draws for each solve, at the last look */
+    long next_lesson;  /* about the turn at which the metric is next learned */
+    long leaps;        /* of this turn's Hamiltonian paths */
 } walk_clock;
 
 typedef struct {
@@ -34,6 +44,8 @@ typedef struct {
     float *history; /* [row][chain][size + 1], with the log density last */
     double *sums;   /* adaptive Metropolis: of the points, then of their products */
     double *factor; /* and of its proposal's covariance */
+    metric shape;   /* of Hamiltonian paths */
+    float *samples; /* [chain][2][size - leading]: a point and its slope, to learn that from */
 } walkers;
 
 /* One step of one chain, in the coordinates from `first` to `first + count - 1`. */
@@ -55,6 +67,12 @@ bool walkers_start(walkers *team, const walk_target *target, const walk_plan *pl
 size_t walkers_first_row(const walkers *team);
 const float *walkers_past(const walkers *team, size_t row, size_t chain);
 void walkers_record(const walkers *team);
+
+/* Room for one of SCRATCH_POINTS. */
+static inline float *step_spare(const walk_step *step, size_t index)
+{
+    return step->scratch + index * step->team->target->size;
+}
 
 double step_evaluate(const walk_step *step, const float *point);
 

@@ -162,5 +162,6 @@ bool guide_aim(guide *map, error *err)
         done = done && recentre(&work, err);
     }
     arena_free(&heap);
+    map->aimed = true;
     return done;
 }

@@ -1,6 +1,7 @@
 #include "series/cosine.h"
 
 #include "series/truncation.h"
+#include "series/walls.h"
 
 #include <gsl/gsl_statistics_float.h>
 #include <string.h>
@@ -18,7 +19,7 @@ typedef struct {
     const cosine_options *options;
     patterns set;
     size_t terms;
-    double reach; /* of the values either way, at the baseline */
+    walls limits; /* at the baseline */
     float *unit;  /* the size of each pattern for a term of 1 */
     float *slopes;
     float **sizes, **scratch; /* for each worker */
@@ -33,20 +34,13 @@ static void sum(void *context, int worker, const float *form, const float *terms
     patterns_sum(&self->set, self->sizes[worker], self->scratch[worker], values);
 }
 
-/* Above 0 unless the ground is `anisotropy` times rougher down than across. */
-static double want_of_layers(const cosine_series *self, const float *values)
+static void project(void *context, int worker, const float *form, const float *values, float *terms)
 {
-    const grid *nodes = &self->set.nodes;
-    size_t count = grid_nodes(nodes);
-    size_t nz = (size_t)nodes->nz;
-    double across = 0;
-    double down = 0;
-    for (size_t node = nz; node < count; node++)
-        across += (values[node] - values[node - nz]) * (values[node] - values[node - nz]);
-    for (const float *column = values; column < values + count; column += nz)
-        for (size_t row = 1; row < nz; row++)
-            down += (column[row] - column[row - 1]) * (column[row] - column[row - 1]);
-    return across > 0 ? 1 - down / (self->options->anisotropy * across) : 0;
+    (void)form;
+    const cosine_series *self = context;
+    patterns_project(&self->set, values, self->scratch[worker], terms);
+    for (size_t k = 0; k < self->terms; k++)
+        terms[k] *= self->unit[k];
 }
 
 static double log_prior(void *context, const float *terms, const float *values)
@@ -54,14 +48,17 @@ static double log_prior(void *context, const float *terms, const float *values)
     const cosine_series *self = context;
     if (self->model->task->past)
         return log_standard_normal(terms, self->terms);
-    double excess = 0;
-    for (size_t node = 0; node < self->model->nodes; node++)
-        excess += fabsf(values[node]) > self->reach ? fabsf(values[node]) - self->reach : 0;
+    double excess = walls_excess(&self->limits, values);
     for (size_t k = 0; k < self->terms; k++)
-        excess += fmax(fabsf(self->unit[k] * terms[k]) - self->reach, 0);
-    if (!isnan(self->options->anisotropy))
-        excess += fmax(want_of_layers(self, values), 0);
+        excess += fmax(fabsf(self->unit[k] * terms[k]) - self->limits.reach, 0);
     return excess > 0 ? WALK_OUTSIDE * (1 + excess) : 0;
+}
+
+static double clearance(void *context, const float *values, const float *rates, double span,
+                        float *normal)
+{
+    const cosine_series *self = context;
+    return walls_clearance(&self->limits, values, rates, span, normal);
 }
 
 static void study(void *context, const float *slopes)
@@ -112,9 +109,9 @@ static void choose_units(cosine_series *self)
     }
     for (size_t k = 0; k < self->terms; k++)
         if (self->options->basis == PATTERNS_GRID)
-            self->unit[k] = step ? 1 : (float)(self->reach / sqrt(3));
+            self->unit[k] = step ? 1 : (float)(self->limits.reach / sqrt(3));
         else
-            self->unit[k] *= (float)((step ? 1 : self->reach / SDS_TO_LIMIT) / sqrt(total));
+            self->unit[k] *= (float)((step ? 1 : self->limits.reach / SDS_TO_LIMIT) / sqrt(total));
 }
 
 static void choose_limits(cosine_series *self, series_family *family)
@@ -132,8 +129,10 @@ static void choose_limits(cosine_series *self, series_family *family)
         most = log(slowness_of(limits[1]));
     }
     family->meaning = SERIES_LOG_SLOWNESS;
+    family->flat_terms = self->terms;
+    family->clearance = clearance;
     family->centre = (least + most) / 2;
-    self->reach = (most - least) / 2;
+    self->limits = (walls){self->set.nodes, (float)(most - least) / 2, self->options->anisotropy};
 }
 
 static bool choose_patterns(cosine_series *self, error *err)
@@ -186,6 +185,7 @@ bool cosine_sample(chained_problem *problem, const cosine_options *options,
                             .context = &self,
                             .sum = sum,
                             .log_prior = log_prior,
+                            .project = project,
                             .study = study,
                             .design = design};
     if (!problem->task.past)

@@ -34,6 +34,15 @@ typedef struct {
     /* Of the terms, up to a constant; or below WALK_OUTSIDE. */
     double (*log_prior)(void *context, const float *terms, const float *values);
 
+    /* The transpose of `sum`. */
+    void (*project)(void *context, int worker, const float *form, const float *values,
+                    float *terms);
+    size_t flat_terms; /* the first have a uniform prior, and the others the standard normal */
+    /* May be NULL. For how much of `span` the values can change at `rates` within the prior. If
+     * that is less than all, normal[node] becomes that of the wall. */
+    double (*clearance)(void *context, const float *values, const float *rates, double span,
+                        float *normal);
+
     /* Takes in the derivatives of the picks by the values, slopes[pick][node], in units of their
      * noise. `design` then gives those by the terms, as slopes[term][pick]; it may be rough. */
     void (*study)(void *context, const float *slopes);

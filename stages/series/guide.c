@@ -45,10 +45,13 @@ bool guide_start(const series_family *family, const misfit *errors, double model
     map->data = ARENA_NEW(heap, float, model->count);
     map->spaces = ARENA_NEW(heap, guide_space, workers);
     for (size_t worker = 0; map->spaces && worker < workers; worker++)
-        map->spaces[worker] = (guide_space){
-            ARENA_NEW(heap, float, (family->terms * model->count)),
-            ARENA_NEW(heap, float, family->terms), ARENA_NEW(heap, float, model->nodes),
-            ARENA_NEW(heap, float, model->nodes), misfit_space_new(errors)};
+        map->spaces[worker] = (guide_space){ARENA_NEW(heap, float, (family->terms * model->count)),
+                                            ARENA_NEW(heap, float, family->terms),
+                                            ARENA_NEW(heap, float, model->nodes),
+                                            ARENA_NEW(heap, float, model->nodes),
+                                            ARENA_NEW(heap, float, model->nodes),
+                                            ARENA_NEW(heap, float, model->nodes),
+                                            misfit_space_new(errors)};
     guide_recentre(map, (const float[MOST_HYPERS + 1]){0});
     return !heap->failed || FAIL_MEMORY(err);
 }
@@ -84,7 +87,9 @@ static bool solve_linear(const guide *map, float *slopes, guide_view *view)
     const series_family *family = map->family;
     int terms = (int)family->terms;
     int count = (int)map->errors->model->count;
-    float gain = (float)(map->unit_ns * map->unit_ns / view->variance_ns2);
+    double variance_ns2 =
+        map->aimed ? pow(hypot(map->noise_ns, map->model_error_ns), 2) : view->variance_ns2;
+    float gain = (float)(map->unit_ns * map->unit_ns / variance_ns2);
     family->design(family->context, view->form, slopes);
     if (!factor_precision(map, slopes, gain, view->factor))
         return false;
@@ -104,6 +109,8 @@ double guide_look(const guide *map, int worker, const float *leading, guide_view
     double excess = fmax(log(least_noise_ns(map) / noise_ns), log(noise_ns / most_noise_ns(map)));
     if (excess > 0)
         return WALK_OUTSIDE * (1 + excess);
+    bool same = map->aimed && view->known &&
+                memcmp(view->leading + 1, leading + 1, family->hypers * sizeof *leading) == 0;
     memcpy(view->leading, leading, guide_leading(map) * sizeof *leading);
     view->noise_ns = noise_ns;
     view->variance_ns2 = noise_ns * noise_ns + map->model_error_ns * map->model_error_ns;
@@ -113,6 +120,8 @@ double guide_look(const guide *map, int worker, const float *leading, guide_view
         view->hyper[k] = hyperprior_value(&family->priors[k], score);
         view->log_prior -= score * score / 2;
     }
+    if (same)
+        return view->log_prior;
     if (family->shape)
         family->shape(family->context, worker, view->hyper, view->form);
     view->known = solve_linear(map, map->spaces[worker].slopes, view);
@@ -138,17 +147,63 @@ static void to_slowness(const guide *map, const float *values, float *slowness_n
     }
 }
 
-void guide_ground(const guide *map, int worker, const guide_view *view, const float *scores)
+/* From scores to terms, less their mean; or back, for a derivative. */
+static void colour(const guide *map, const guide_view *view, bool back, float *vector)
+{
+    int terms = (int)map->family->terms;
+    cblas_strsv(CblasColMajor, CblasLower, back ? CblasNoTrans : CblasTrans, CblasNonUnit, terms,
+                view->factor, terms, vector, 1);
+}
+
+static void find_values(const guide *map, int worker, const guide_view *view, const float *scores)
 {
     const series_family *family = map->family;
     const guide_space *space = &map->spaces[worker];
     int terms = (int)family->terms;
     memcpy(space->terms, scores, family->terms * sizeof *scores);
-    cblas_strsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, terms, view->factor, terms,
-                space->terms, 1);
+    colour(map, view, false, space->terms);
     cblas_saxpy(terms, 1, view->mean, 1, space->terms, 1);
     family->sum(family->context, worker, view->form, space->terms, space->values);
-    to_slowness(map, space->values, space->slowness_ns_m);
+}
+
+void guide_ground(const guide *map, int worker, const guide_view *view, const float *scores)
+{
+    find_values(map, worker, view, scores);
+    to_slowness(map, map->spaces[worker].values, map->spaces[worker].slowness_ns_m);
+}
+
+void guide_pull(const guide *map, int worker, const guide_view *view, float *gradient)
+{
+    const series_family *family = map->family;
+    const guide_space *space = &map->spaces[worker];
+    misfit_pull(map->errors, worker, &space->misses, space->by_node);
+    for (size_t node = 0; node < map->errors->model->nodes; node++) {
+        float slowness = space->slowness_ns_m[node];
+        bool free = slowness > (float)FASTEST_NS_M && slowness < (float)SLOWEST_NS_M;
+        space->by_node[node] *= free ? (float)guide_slope(map, node, slowness) : 0;
+    }
+    family->project(family->context, worker, view->form, space->by_node, gradient);
+    for (size_t k = family->flat_terms; k < family->terms; k++)
+        gradient[k] -= space->terms[k];
+    colour(map, view, true, gradient);
+}
+
+double guide_clearance(const guide *map, int worker, const guide_view *view, const float *scores,
+                       const float *velocity, double span, float *normal)
+{
+    const series_family *family = map->family;
+    const guide_space *space = &map->spaces[worker];
+    find_values(map, worker, view, scores);
+    memcpy(normal, velocity, family->terms * sizeof *velocity);
+    colour(map, view, false, normal);
+    family->sum(family->context, worker, view->form, normal, space->rates);
+    double clear =
+        family->clearance(family->context, space->values, space->rates, span, space->by_node);
+    if (clear < span) {
+        family->project(family->context, worker, view->form, space->by_node, normal);
+        colour(map, view, true, normal);
+    }
+    return clear;
 }
 
 double guide_value(const guide *map, size_t node, double slowness_ns_m)

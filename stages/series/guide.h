@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     float *slopes; /* [term][pick] */
     float *terms, *values, *slowness_ns_m;
+    float *rates, *by_node;
     misfit_space misses;
 } guide_space;
 
@@ -33,6 +34,9 @@ typedef struct {
     double noise_ns, scores[MOST_HYPERS]; /* at the origin of the leading coordinates */
     double unit_ns;                       /* of the family's slopes, and of `data` */
     float *data;                          /* for each pick: what the values must explain */
+    /* Once aimed, the scores no longer scale with the noise, or a change of it would move a ground
+     * that lies far from the guide's mean. */
+    bool aimed;
     guide_space *spaces;
 } guide;
 
@@ -51,6 +55,14 @@ double guide_look(const guide *map, int worker, const float *leading, guide_view
 
 /* Leaves the terms, the values and the slowness in the worker's space. */
 void guide_ground(const guide *map, int worker, const guide_view *view, const float *scores);
+
+/* Follows guide_ground and misfit_solve. Turns the derivative of a log likelihood by the weighted
+ * misses, in their place, into that of it and the log prior by the scores. */
+void guide_pull(const guide *map, int worker, const guide_view *view, float *gradient);
+
+/* As walk_target's clearance. */
+double guide_clearance(const guide *map, int worker, const guide_view *view, const float *scores,
+                       const float *velocity, double span, float *normal);
 
 /* Between a node's value and its slowness. */
 double guide_value(const guide *map, size_t node, double slowness_ns_m);

@@ -44,6 +44,14 @@ static void sum(void *context, int worker, const float *form, const float *terms
         values[node] += (float)self->mean_unit * terms[0];
 }
 
+static void project(void *context, int worker, const float *form, const float *values, float *terms)
+{
+    const matern_series *self = context;
+    circulant_project(self->field, worker, form, values, terms + 1);
+    terms[0] = (float)(self->mean_unit * (double)self->model->nodes *
+                       gsl_stats_float_mean(values, 1, self->model->nodes));
+}
+
 static double log_prior(void *context, const float *terms, const float *values)
 {
     (void)values;
@@ -58,10 +66,11 @@ static double log_prior(void *context, const float *terms, const float *values)
 static void study(void *context, const float *slopes)
 {
     const matern_series *self = context;
+    int worker = 0;
     size_t count = self->model->count;
     size_t nodes = self->model->nodes;
     for (size_t i = 0; i < count; i++) {
-        circulant_transform(self->field, slopes + i * nodes, count, self->spectra + i);
+        circulant_transform(self->field, worker, slopes + i * nodes, count, self->spectra + i);
         self->mean_slopes[i] = (float)self->mean_unit * self->spectra[i];
     }
     for (size_t k = 0; k < self->frequencies; k++)
@@ -101,6 +110,7 @@ static void describe_ground(const matern_options *options, matern_series *self,
     const double *mean = options->eps_mean;
     double fitted = eps_of(gsl_stats_float_mean(self->model->slowness_ns_m, 1, self->model->nodes));
     family->meaning = SERIES_EPS;
+    family->flat_terms = 1;
     family->centre = fmin(fmax(fitted, mean[0]), mean[1]);
     family->priors[SD] = between("eps_sd", options->eps_sd, false);
     family->priors[SCALE] = between("scale_m", options->scale_m, true);
@@ -144,6 +154,7 @@ bool matern_sample(chained_problem *problem, const matern_options *options,
                             .context = &self,
                             .shape = shape,
                             .sum = sum,
+                            .project = project,
                             .log_prior = log_prior,
                             .study = study,
                             .design = design};

@@ -58,6 +58,9 @@ bool misfit_start(const pilot_linear *model, misfit *errors, error *err)
                        .weight = ARENA_NEW(heap, float, model->count)};
     if (heap->failed)
         return FAIL_MEMORY(err);
+    for (eikonal **solver = model->solvers; *solver; solver++)
+        if (!eikonal_keep_fields(*solver, err))
+            return false;
     /* The quick times are corrected by what they lack of the traced ones in the fitted ground. */
     eikonal_solve(model->solvers[0], model->slowness_ns_m, errors->target_ns);
     for (size_t i = 0; i < model->count; i++) {
@@ -94,6 +97,13 @@ void misfit_solve(const misfit *errors, int worker, const float *slowness_ns_m,
     eikonal_solve(errors->model->solvers[worker], slowness_ns_m, space->miss);
     for (size_t i = 0; i < errors->model->count; i++)
         space->miss[i] = errors->weight[i] * (errors->target_ns[i] - space->miss[i]);
+}
+
+void misfit_pull(const misfit *errors, int worker, const misfit_space *space, float *gradient)
+{
+    for (size_t i = 0; i < errors->model->count; i++)
+        space->miss[i] *= -errors->weight[i];
+    eikonal_gradient(errors->model->solvers[worker], space->miss, gradient);
 }
 
 void misfit_whiten(const misfit *errors, double noise_ns2, size_t width, float *misses,

@@ -31,6 +31,10 @@ misfit_space misfit_space_new(const misfit *errors);
 void misfit_solve(const misfit *errors, int worker, const float *slowness_ns_m,
                   const misfit_space *space);
 
+/* Follows misfit_solve. From a derivative by the weighted misses, which has taken their place and
+ * is spoilt, to that by the slowness. */
+void misfit_pull(const misfit *errors, int worker, const misfit_space *space, float *gradient);
+
 /* Makes weighted misses[pick][width] independent, each with the variance of the noise. `along` has
  * room for rank x width values. */
 void misfit_whiten(const misfit *errors, double noise_ns2, size_t width, float *misses,

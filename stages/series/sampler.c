@@ -3,10 +3,11 @@
 #include "sample/columns.h"
 #include "series/aim.h"
 
+#include <cblas.h>
 #include <string.h>
 
 /* A step of the hyperparameters costs several solves, and the noise alone needs few steps. */
-enum { HYPERS_EVERY = 3, NOISE_EVERY = 16, GUIDED_STEPS = 3, BATCH = 64 };
+enum { HYPERS_EVERY = 3, NOISE_EVERY = 4, GUIDED_STEPS = 3, BATCH = 64 };
 enum { FIT_PILOT_POINTS = 48, FIT_PRIOR_SD = 2 };
 
 /* Of a chain's point and of its last trial, so that the point's need not be made again. */
@@ -80,6 +81,31 @@ static double log_density(void *context, walk_seat seat, const float *point)
     double squares = -2 * log_standard_normal(space->misses.miss, work->errors.model->count);
     return view->log_prior + view->log_jacobian + log_prior +
            misfit_log_likelihood(&work->errors, view->variance_ns2, squares);
+}
+
+/* Of a point within the prior. */
+static const guide_view *known_view(const sampler *work, walk_seat seat, const float *point)
+{
+    double outside;
+    return view_of(work, seat, point, &outside);
+}
+
+static void slope(void *context, walk_seat seat, const float *point, float *gradient)
+{
+    const sampler *work = context;
+    const guide_view *view = known_view(work, seat, point);
+    const misfit_space *misses = &work->map.spaces[seat.worker].misses;
+    misfit_whiten(&work->errors, view->variance_ns2, 1, misses->miss, misses->along);
+    cblas_sscal((int)work->errors.model->count, (float)(-1 / view->variance_ns2), misses->miss, 1);
+    guide_pull(&work->map, seat.worker, view, gradient);
+}
+
+static double clearance(void *context, walk_seat seat, const float *point, const float *velocity,
+                        double span, float *normal)
+{
+    const sampler *work = context;
+    return guide_clearance(&work->map, seat.worker, known_view(work, seat, point),
+                           point + guide_leading(&work->map), velocity, span, normal);
 }
 
 /* The ground that the picks judged lies on the baseline's mean; a member's lies on its own. */
@@ -179,7 +205,9 @@ bool series_sample(chained_problem *problem, const series_family *family,
                                 .leading = family->hypers + 1,
                                 .log_density = log_density,
                                 .inspect = inspect,
-                                .context = &work};
+                                .context = &work,
+                                .slope = options->guided ? slope : NULL,
+                                .clearance = family->clearance ? clearance : NULL};
     const walk_plan moves = {
         WALK_DREAM, .leading_every = family->hypers > 0 ? HYPERS_EVERY : NOISE_EVERY,
         .tries = (size_t)options->tries, .guided = options->guided ? GUIDED_STEPS : 0};
