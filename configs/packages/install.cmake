@@ -9,7 +9,7 @@ install(FILES configs/vadose.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-comp
         RENAME vadose)
 install(FILES README.md TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC FILES_MATCHING PATTERN *.md PATTERN *.svg PATTERN *.png)
-install(FILES configs/site.conf DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
+install(FILES configs/site.conf configs/grafana.json DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
 install(DIRECTORY sql/examples TYPE DOC OPTIONAL)
 
 # The notice of the Sobol table must go wherever the program does.
@@ -44,7 +44,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "postgresql (>= 15), tzdata, systemd | systemd-standalone-sysusers")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "ca-certificates, fonts-liberation")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS bash-completion)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA postinst prerm postrm)
 list(TRANSFORM CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA PREPEND ${CMAKE_CURRENT_LIST_DIR}/debian/)

@@ -159,6 +159,13 @@ void netcdf_text(netcdf *out, const char *name, const char *text)
     attach(out, out->group, name, NETCDF_TEXT, &text);
 }
 
+void netcdf_describe(netcdf *out, const char *variable, const char *name, const char *text)
+{
+    hid_t dataset = watch(out, H5Dopen2(out->group, variable, H5P_DEFAULT));
+    attach(out, dataset, name, NETCDF_TEXT, &text);
+    H5Dclose(dataset);
+}
+
 /* Packing a small array gains nothing. */
 static void choose_packing(netcdf *out, hid_t creation, size_t value_size, int rank,
                            const hsize_t *shape)

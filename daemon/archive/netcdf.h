@@ -46,6 +46,9 @@ void netcdf_group(netcdf *out, const char *name);
 void netcdf_axis(netcdf *out, netcdf_variable axis, size_t length);
 void netcdf_put(netcdf *out, netcdf_variable variable);
 
+/* A further attribute of a variable or axis of the group. */
+void netcdf_describe(netcdf *out, const char *variable, const char *name, const char *text);
+
 /* Attributes of the group. */
 void netcdf_attribute(netcdf *out, const char *name, netcdf_type type, const void *value);
 void netcdf_text(netcdf *out, const char *name, const char *text);

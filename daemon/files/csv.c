@@ -1,5 +1,6 @@
 #include "files/csv.h"
 
+#include <math.h>
 #include <stdbool.h>
 #include <string.h>
 
@@ -26,4 +27,10 @@ void csv_put_text(FILE *stream, const char *text)
     }
     if (quoted)
         fputc('"', stream);
+}
+
+void csv_put_number(FILE *stream, double number)
+{
+    if (isfinite(number))
+        fprintf(stream, "%.12g", number + 0.0);
 }

@@ -20,6 +20,8 @@ const setting_section petrophysics_settings = {
         {KEY(a_sd), "0", "Its sd", .most = 1},
         {KEY(b), NULL, "Calibration: the intercept", .least = -2, .most = 1},
         {KEY(b_sd), "0", "Its sd", .most = 1},
+        {KEY(ab_correlation), "0", "The correlation of the errors of a and b", .least = -1,
+         .most = 1},
         {0},
     },
 };
@@ -62,9 +64,10 @@ moisture_curve petrophysics_curve(const petrophysics *soil, random_stream *strea
         return TOPP;
     if (soil->model == MODEL_CRIM)
         return crim(soil, stream);
-    double a = draw(soil->a, soil->a_sd, stream);
-    double b = draw(soil->b, soil->b_sd, stream);
-    return (moisture_curve){.constant = b, .index = a};
+    double shared = draw(0, 1, stream), correlation = soil->ab_correlation;
+    double b = draw(soil->b + correlation * soil->b_sd * shared,
+                    sqrt(1 - correlation * correlation) * soil->b_sd, stream);
+    return (moisture_curve){.constant = b, .index = soil->a + soil->a_sd * shared};
 }
 
 double petrophysics_driest(const petrophysics *soil)

@@ -12,7 +12,7 @@ typedef struct {
     double porosity, porosity_sd;
     double grain_eps, grain_eps_sd;
     double temperature_c, temperature_c_sd;
-    double a, a_sd, b, b_sd;
+    double a, a_sd, b, b_sd, ab_correlation;
 } petrophysics;
 
 extern const setting_section petrophysics_settings;
