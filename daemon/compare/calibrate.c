@@ -3,8 +3,6 @@
 #include "compare/support.h"
 #include "probe/radar.h"
 
-#include <string.h>
-
 /* More take long, and add little: most of the error lasts from epoch to epoch. */
 enum { LEAST_POINTS = 3, MOST_POINTS = 400 };
 
@@ -66,14 +64,14 @@ static void copy_members(const stored_epoch *epoch, const moisture_map *map, siz
                          radar_epoch *drawn, arena *heap)
 {
     size_t members = epoch->ground.members;
-    float *index = ARENA_NEW(heap, float, 2 * places * members);
-    for (size_t p = 0; index && p < places; p++) {
-        memcpy(index + p * members, map->zones[p].theta, members * sizeof *index);
-        memcpy(index + (places + p) * members, map->zones[p].change, members * sizeof *index);
+    float *baseline = ARENA_NEW(heap, float, (places * members));
+    float *change = ARENA_NEW(heap, float, (places * members));
+    for (size_t i = 0; !heap->failed && i < places * members; i++) {
+        change[i] = map->zones[i / members].change[i % members];
+        baseline[i] = map->zones[i / members].theta[i % members] - change[i];
     }
     *drawn = (radar_epoch){members, arena_copy(heap, epoch->ground.weight, members, sizeof(double)),
-                           index,
-                           index && epoch->ground.baseline_ns_m ? index + places * members : NULL};
+                           baseline, epoch->ground.baseline_ns_m ? change : NULL};
 }
 
 /* A station has no members, and leaves `drawn` empty. */
@@ -115,8 +113,8 @@ static bool add_errors(block *own, double *covariance, size_t stride, arena *hea
             return true;
         }
     }
-    return radar_covariance(epochs, own->epochs, own->places, own->points, own->count, covariance,
-                            stride, err);
+    return radar_describe(epochs, own->epochs, own->places, own->points, own->count, covariance,
+                          stride, err);
 }
 
 bool comparison_calibrate(comparison *work, error *err)
@@ -126,7 +124,7 @@ bool comparison_calibrate(comparison *work, error *err)
     const match **chosen = ARENA_NEW(&work->heap, const match *, work->count);
     size_t count = chosen ? choose(work, chosen) : 0;
     calibration_point *points = ARENA_NEW(&work->heap, calibration_point, count);
-    double *covariance = ARENA_NEW(&work->heap, double, count *count);
+    double *covariance = ARENA_NEW(&work->heap, double, (count * count));
     if (work->heap.failed)
         return FAIL_MEMORY(err);
     for (size_t first = 0; first < count;) {

@@ -21,7 +21,7 @@ static bool add_cells(const char *path, size_t index, history *found, error *err
     size_t rows = (size_t)whole.cells.rows, columns = (size_t)whole.cells.columns;
     for (int k = 0; k < QUANTITY_COUNT; k++) {
         if (index == 0)
-            found->cells[k] = ARENA_NEW(&found->heap, float, found->count *count);
+            found->cells[k] = ARENA_NEW(&found->heap, float, (found->count * count));
         for (size_t i = 0; found->cells[k] && i < count; i++)
             found->cells[k][index * count + i % rows * columns + i / rows] =
                 (float)quantity_of(&quantities[k], &whole.cell_moisture[i]);

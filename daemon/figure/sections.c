@@ -217,7 +217,7 @@ static canvas_size draw_sections(cairo_t *pen, double width, void *subject)
 {
     drawing *work = subject;
     work->pen = pen;
-    const double least_key = 17 * FONT_PT, most_key = 32 * FONT_PT;
+    const double least_key = 19 * FONT_PT, most_key = 32 * FONT_PT;
     arrangement laid = arrange(work, width);
     for (size_t i = 0; i < work->count; i++)
         draw_section(work, &laid, i);
@@ -281,6 +281,7 @@ static bool read_epochs(drawing *work, const catalogue_panel *of, size_t most, e
     if (!stored_read(of->epochs->path, 0, &first, err))
         return false;
     panel cells = first.cells;
+    work->shade.baseline_at = first.baseline_at;
     size_t skipped = shading_is_of_change(&work->shade) && first.acquired_at == first.baseline_at;
     size_t left = of->count - skipped, count = left < most || cells.columns == 1 ? left : most;
     stored_free(&first);

@@ -1,5 +1,7 @@
 #include "figure/shading.h"
 
+#include "survey/date.h"
+
 #include <stdio.h>
 
 enum { KEY_STEPS = 128, TITLE_SIZE = 96 };
@@ -105,12 +107,14 @@ colour shading_colour(const shading *shade, const shaded_cells *epoch, size_t ce
 
 static const char *name_quantity(const shading *shade, char title[TITLE_SIZE])
 {
-    static const char *const names[] = {[FIGURE_MOISTURE] = "Moisture",
-                                        [FIGURE_CHANGE] = "Change in moisture",
-                                        [FIGURE_UNCERTAINTY] = "SD of moisture"};
     const alert_rule *rule = &shade->rule;
-    if (shade->kind != FIGURE_PROBABILITY)
-        snprintf(title, TITLE_SIZE, "%s (" MOISTURE_SIGN ")", names[shade->kind]);
+    char date[DATE_TEXT_SIZE];
+    if (shade->kind == FIGURE_CHANGE)
+        snprintf(title, TITLE_SIZE, "Change since %.10s (" MOISTURE_SIGN ")",
+                 date_format(shade->baseline_at, date));
+    else if (shade->kind != FIGURE_PROBABILITY)
+        snprintf(title, TITLE_SIZE, "%s (" MOISTURE_SIGN ")",
+                 shade->kind == FIGURE_MOISTURE ? "Moisture" : "SD of moisture");
     else if (alert_needs_baseline(rule))
         snprintf(title, TITLE_SIZE, "P(%s > %g " MOISTURE_SIGN ")",
                  isnan(rule->drop_by) ? "rise" : "drop", fmax(rule->drop_by, rule->rise_by));

@@ -12,6 +12,7 @@ typedef struct {
 typedef struct {
     figure_kind kind;
     alert_rule rule; /* the threshold of FIGURE_PROBABILITY */
+    int64_t baseline_at;
     span range;
 } shading;
 

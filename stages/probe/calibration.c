@@ -184,7 +184,7 @@ bool calibration_fit(const calibration_point *points, size_t count, const double
                      count,
                      covariance,
                      .slope = CALIBRATION_SLOPE,
-                     .matrix = ARENA_NEW(&heap, double, count *count),
+                     .matrix = ARENA_NEW(&heap, double, (count * count)),
                      .columns = ARENA_NEW(&heap, double, 3 * count)};
     node *nodes = ARENA_NEW(&heap, node, NODES);
     for (size_t i = 0; i < count; i++)
