@@ -19,7 +19,7 @@ struct eikonal {
     adjoint back;
 };
 
-static const sweeper *find_kernel(simd_kind simd)
+const sweeper *sweeper_find(simd_kind simd)
 {
     bool best = simd == SIMD_BEST;
 #ifdef __x86_64__
@@ -34,7 +34,7 @@ static const sweeper *find_kernel(simd_kind simd)
 
 bool eikonal_supports(simd_kind simd)
 {
-    return find_kernel(simd) != NULL;
+    return sweeper_find(simd) != NULL;
 }
 
 static bool inside(const grid *nodes, double x_m, double depth_m, bool air)
@@ -104,7 +104,7 @@ static bool prepare(eikonal *solver, const grid *nodes, const pick *pairs, size_
 {
     arena *heap = &solver->heap;
     mesh *ground = &solver->ground;
-    solver->kernel = find_kernel(options.simd);
+    solver->kernel = sweeper_find(options.simd);
     if (!solver->kernel)
         return FAIL(err, ERROR_SETTINGS, "this processor lacks the instruction set asked for");
     if (!mesh_start(ground, nodes, options.refine > 1 ? options.refine : 1, options.air, heap, err))

@@ -1,6 +1,7 @@
 /* Spreads first arrivals over the mesh, for one source in each SIMD lane. */
 #pragma once
 
+#include "forward/eikonal.h"
 #include "forward/mesh.h"
 
 #define SWEEP_UNREACHED_NS 1e9F
@@ -44,6 +45,9 @@ typedef struct {
     void (*retrace)(const mesh *ground, const wavefield *waves, int part,
                     const adjoint_space *space);
 } sweeper;
+
+/* NULL if this processor lacks the instruction set. */
+const sweeper *sweeper_find(simd_kind simd);
 
 extern const sweeper SWEEPER_PORTABLE;
 #ifdef __x86_64__

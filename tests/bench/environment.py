@@ -21,7 +21,6 @@ def prepare(name, pins):
     wanted = "".join(f"{pin}\n" for pin in pins)
     if not record.exists() or record.read_text() != wanted:
         print(f"Installing {' '.join(pins)} in {folder}", file=sys.stderr)
-        subprocess.run([ROOT / "configs/packages/install.sh", "bench"], check=True)
         venv.create(folder, clear=True, symlinks=True, with_pip=True)
         subprocess.run([python, "-m", "pip", "install", "--quiet", *pins], check=True)
         record.write_text(wanted)

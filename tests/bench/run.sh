@@ -13,6 +13,7 @@ fi
 name=$1
 shift
 
+"$tests/../configs/packages/install.sh" bench
 VADOSE_BUILD=$("$tests/build.sh" release)
 export VADOSE_BUILD PYTHONPATH=$tests/system
 exec /usr/bin/python3 "$tests/bench/$name.py" "$@"
