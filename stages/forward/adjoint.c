@@ -23,10 +23,11 @@ bool adjoint_start(adjoint *back, const mesh *ground, const sweeper *kernel, siz
     for (size_t i = 0; made.fields && i < batch_count; i++)
         made.fields[i] = sources_field(ground, heap);
     made.space.flow = padded(&made, heap);
-    made.space.total = padded(&made, heap);
-    for (int kind = 0; kind < EDGE_KINDS; kind++)
-        made.space.edges[kind] = padded(&made, heap);
-    made.space.origins = arena_alloc(heap, ORIGIN_VECTORS * mesh_size(ground), vector_bytes(&made));
+    made.space.kept = padded(&made, heap);
+    made.space.credit = padded(&made, heap);
+    made.space.pending = ARENA_NEW(heap, row_span, (size_t)ground->nodes.nx);
+    made.space.origins =
+        arena_alloc(heap, ORIGIN_VECTORS * (size_t)ground->nodes.nz, vector_bytes(&made));
     if (!heap->failed)
         *back = made;
     return !heap->failed;
@@ -80,9 +81,10 @@ static void credit_seeds(const adjoint *back, mesh_point source, int lane)
     row_span rows = seeded_nodes(source.z, ground->nodes.nz);
     for (int x = columns.first; x <= columns.last; x++)
         for (int z = rows.first; z <= rows.last; z++) {
-            float weight = back->space.total[mesh_index(ground, x, z) * back->kernel->lanes + lane];
-            if (weight != 0)
-                credit_seed(back, source, (mesh_point){(float)x, (float)z}, weight);
+            float *kept = back->space.kept + mesh_index(ground, x, z) * back->kernel->lanes + lane;
+            if (*kept != 0)
+                credit_seed(back, source, (mesh_point){(float)x, (float)z}, *kept);
+            *kept = 0;
         }
 }
 
@@ -93,7 +95,8 @@ static void retrace_part(const adjoint *back, const batch *group, int part, cons
     const int lanes = back->kernel->lanes;
     const int first = part * lanes;
     memset(back->space.flow, 0, mesh_size(ground) * vector_bytes(back));
-    memset(back->space.total, 0, mesh_size(ground) * vector_bytes(back));
+    for (int x = 0; x < ground->nodes.nx; x++)
+        back->space.pending[x] = NO_ROWS;
     for (const shot *pair = group->shots; pair < group->shots + group->shot_count; pair++) {
         if (pair->lane < first || pair->lane >= first + lanes)
             continue;
@@ -101,45 +104,30 @@ static void retrace_part(const adjoint *back, const batch *group, int part, cons
         ptrdiff_t node =
             spread_at(ground, pair->receiver, own, back->space.flow + (pair->lane - first), lanes);
         back->by_node[node] += own * pair->shortfall;
+        int x = mesh_locate(pair->receiver.x, ground->nodes.nx).first;
+        int z = mesh_locate(pair->receiver.z, ground->nodes.nz).first;
+        include_span(&back->space.pending[x], (row_span){z, z + 1});
+        include_span(&back->space.pending[x + 1], (row_span){z, z + 1});
     }
     back->kernel->retrace(ground, waves, part, &back->space);
     for (int lane = 0; lane < lanes && first + lane < group->source_count; lane++)
         credit_seeds(back, group->sources[first + lane], lane);
 }
 
-/* Empties one edge's lanes. */
-static inline float collect(const adjoint *back, int kind, ptrdiff_t node)
+/* Moves the credit of every lane to its node. */
+static void collect_credit(const adjoint *back)
 {
-    float *lanes = back->space.edges[kind] + node * back->kernel->lanes;
-    float sums[4] = {0};
-    for (int first = 0; first < back->kernel->lanes; first += 4)
-        for (int lane = 0; lane < 4; lane++) {
-            sums[lane] += lanes[first + lane];
-            lanes[first + lane] = 0;
-        }
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
-}
-
-/* The transpose of mesh_fill's sums. */
-static void credit_nodes(const adjoint *back)
-{
-    const ptrdiff_t stride = mesh_stride(back->ground);
-    const ptrdiff_t size = (ptrdiff_t)mesh_size(back->ground);
-    float *node = back->by_node;
-    for (ptrdiff_t i = 0; i < size - 1; i++) {
-        float down = collect(back, EDGE_DOWN, i) / 2;
-        node[i] += down;
-        node[i + 1] += down;
+    const int lanes = back->kernel->lanes;
+    const size_t size = mesh_size(back->ground);
+    const float *credit = back->space.credit;
+    for (size_t node = 0; node < size; node++, credit += lanes) {
+        float sums[4] = {0};
+        for (int first = 0; first < lanes; first += 4)
+            for (int lane = 0; lane < 4; lane++)
+                sums[lane] += credit[first + lane];
+        back->by_node[node] += (sums[0] + sums[2]) + (sums[1] + sums[3]);
     }
-    for (ptrdiff_t i = 0; i < size - stride - 1; i++) {
-        float across = collect(back, EDGE_ACROSS, i) / 2;
-        float falling = (float)M_SQRT2 / 6 * collect(back, EDGE_FALLING, i);
-        float rising = (float)M_SQRT2 / 6 * collect(back, EDGE_RISING, i);
-        node[i] += across + 2 * falling + rising;
-        node[i + stride] += across + 2 * rising + falling;
-        node[i + 1] += 2 * rising + falling;
-        node[i + stride + 1] += 2 * falling + rising;
-    }
+    memset(back->space.credit, 0, size * vector_bytes(back));
 }
 
 void adjoint_gradient(const adjoint *back, const batch *batches, size_t batch_count,
@@ -155,7 +143,7 @@ void adjoint_gradient(const adjoint *back, const batch *batches, size_t batch_co
     for (size_t i = 0; i < batch_count; i++)
         for (int part = 0; part * back->kernel->lanes < batches[i].source_count; part++)
             retrace_part(back, &batches[i], part, &back->fields[i], weight, 1 / largest);
-    credit_nodes(back);
+    collect_credit(back);
     float unit_m = largest * (float)ground->nodes.step_m;
     for (int x = 0; x < ground->nodes.nx; x++)
         for (int z = 0; z < ground->nodes.nz; z++) {

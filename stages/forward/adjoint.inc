@@ -1,186 +1,282 @@
 /* The sweeps in reverse, compiled with them for each instruction set. Each node's settled time came
- * through one triangle, which is found again here. A weight on the node passes to the triangle's
- * two other corners, and leaves its share on the two sides that meet at the node. */
+ * through one triangle, which is found again here. A weight on the node flows to the triangle's two
+ * other corners, and leaves a share with the slowness of the cell. Only rows that hold some flow
+ * are visited. One vector of sources, part `p` of the time field, is taken at a time. */
 
-enum { WEST, EAST, NORTH, SOUTH, SIDES }; /* straight neighbours; diagonal ones go NW, SW, NE, SE */
-static const float LEAST_FLOW = 1e-6F;    /* the largest weight on a pair is 1 */
+/* The largest weight on a pair is 1. A smaller flow than this at the fringe of a fan is dropped. */
+static const float LEAST_FLOW = 1e-5F;
+/* Added to every flow, so that none dwindles to a denormal number, which is slow. */
+static const float TRICKLE = 1e-20F;
 
-/* The triangle of least arrival so far. */
+/* The way to a node from a neighbour. */
 typedef struct {
-    lanes arrival, slope, sag, bend, side, corner;
-} winner;
+    lanes from, step, arrival;
+} approach;
 
-/* A node's ORIGIN_VECTORS. */
+/* `west` and `north` are 1 or 0: the quadrant that it lies in. */
 typedef struct {
-    lanes side, corner;
-    lanes share; /* of the diagonal neighbour */
-    lanes by_sag;
+    lanes arrival, slope, sag, bend;
+    lanes west, north;
+} triangle;
+
+/* A node's ORIGIN_VECTORS: for each unit of flow, what goes on to its neighbours, and what their
+ * slowness is credited with. */
+typedef struct {
+    lanes west, north;
+    lanes to_north, to_south, to_side, to_corner;
+    lanes for_column, for_side, for_corner;
 } origin;
 
-INLINE lanes where(lanes code, int wanted, lanes value)
+/* A column and the strips on both sides. At the mesh's edge, the one strip stands in for the other,
+ * behind a toll that no ray pays. */
+typedef struct {
+    strip west, east;
+    float west_toll_ns, east_toll_ns, air_ns;
+    bool air, seeded;
+    int p;
+} column;
+
+INLINE approach approach_of(lanes from, float step_ns, float toll_ns)
 {
-    lanes off = code - (float)wanted;
-    return if_less(off * off, splat(0.5F), value, splat(0));
+    return (approach){from, splat(step_ns), from + (step_ns + toll_ns)};
 }
 
-INLINE void contest(winner *best, lanes from, lanes step, lanes diagonal, lanes diagonal_step,
-                    lanes bend, int side, lanes corner)
+/* `yes` where the first of two arrivals is the earlier. */
+INLINE approach either(approach first, approach second, approach yes, approach no)
 {
-    lanes sag = sag_of(step, diagonal_step) * bend;
-    lanes arrival = least(cross_triangle(from, step, diagonal, sag), diagonal);
-    lanes slope = slope_of(from, step, diagonal, sag);
-    best->slope = if_less(arrival, best->arrival, slope, best->slope);
-    best->sag = if_less(arrival, best->arrival, sag, best->sag);
-    best->bend = if_less(arrival, best->arrival, bend, best->bend);
-    best->side = if_less(arrival, best->arrival, splat((float)side), best->side);
-    best->corner = if_less(arrival, best->arrival, corner, best->corner);
-    best->arrival = least(arrival, best->arrival);
+    return (approach){if_less(first.arrival, second.arrival, yes.from, no.from),
+                      if_less(first.arrival, second.arrival, yes.step, no.step),
+                      if_less(first.arrival, second.arrival, yes.arrival, no.arrival)};
 }
 
-/* The three triangles of one strip, as cross_level and cross_steep see them. */
-INLINE void contest_strip(winner *best, const strip *s, int p, int z, int side)
+INLINE lanes is_earlier(approach first, approach second)
 {
-    lanes descent = splat(s->descent_ns[z - 1]);
-    lanes ascent = splat(s->ascent_ns[z]);
-    lanes from_above = s->beside[z - 1][p] + descent;
-    lanes from_below = s->beside[z + 1][p] + ascent;
-    lanes above = splat((float)(2 * side));
-    lanes step = splat(s->across_ns[z]);
-    lanes bend = least(s->bend_beside[p], s->row_bend[z][p]);
-    lanes corner = least(from_above, from_below);
-    if (any_less(least(s->beside[z][p], corner - step), s->here[z][p]))
-        contest(best, s->beside[z][p], step, corner,
-                if_less(from_above, from_below, descent, ascent), bend, side,
-                if_less(from_above, from_below, above, above + 1));
-    for (int way = -1; way <= 1; way += 2) {
-        lanes diagonal = way > 0 ? from_above : from_below;
-        step = splat(s->down_ns[way > 0 ? z - 1 : z]);
-        if (!any_less(s->here[z - way][p] + 0.5F * step, s->here[z][p]))
+    return if_less(first.arrival, second.arrival, splat(1), splat(0));
+}
+
+INLINE triangle triangle_of(approach straight, approach diagonal, lanes bend, lanes west,
+                            lanes north)
+{
+    lanes sag = sag_of(straight.step, diagonal.step) * bend;
+    lanes arrival = cross_triangle(straight.from, straight.step, diagonal.arrival, sag);
+    lanes slope = slope_of(straight.from, straight.step, diagonal.arrival, sag);
+    return (triangle){least(arrival, diagonal.arrival), slope, sag, bend, west, north};
+}
+
+/* Through the earlier of the two triangles. */
+INLINE origin origin_of(triangle level, triangle steep)
+{
+    lanes is_steep = if_less(steep.arrival, level.arrival, splat(1), splat(0));
+    lanes slope = if_less(steep.arrival, level.arrival, steep.slope, level.slope);
+    lanes sag = if_less(steep.arrival, level.arrival, steep.sag, level.sag);
+    lanes bend = if_less(steep.arrival, level.arrival, steep.bend, level.bend);
+    lanes inverse = 1 / root(sag * sag - slope * slope);
+    lanes share = slope * inverse;
+    lanes by_sag = (sag * inverse - 1 - (float)(M_SQRT2 - 1) * share) * bend;
+    /* The transposes of sag_of, and of the means that mesh_fill takes. */
+    lanes straight = 0.5F * (1 - share - 0.5F * by_sag);
+    lanes diagonal = (float)(M_SQRT2 / 6) * share + 0.25F * by_sag;
+    lanes along = is_steep * (1 - share);
+    return (origin){.west = if_less(steep.arrival, level.arrival, steep.west, level.west),
+                    .north = if_less(steep.arrival, level.arrival, steep.north, level.north),
+                    .to_north = along * steep.north,
+                    .to_south = along - along * steep.north,
+                    .to_side = 1 - share - along,
+                    .to_corner = share,
+                    .for_column = diagonal + is_steep * straight,
+                    .for_side = diagonal + straight - is_steep * straight,
+                    .for_corner = 2 * diagonal};
+}
+
+INLINE void scale_origin(origin *from, lanes share)
+{
+    from->to_north *= share;
+    from->to_south *= share;
+    from->to_side *= share;
+    from->to_corner *= share;
+    from->for_column *= share;
+    from->for_side *= share;
+    from->for_corner *= share;
+}
+
+/* A ray along the surface is in the air, where no slowness counts. A seeded node that is earlier
+ * than its triangles has no origin, and keeps its flow; the front bends most at those nodes. */
+static TARGET void amend_origin(const column *c, int z, lanes arrival, origin *from)
+{
+    const int p = c->p;
+    if (c->air && z == 0) {
+        approach west = approach_of(c->west.beside[0][p], c->air_ns, c->west_toll_ns);
+        approach east = approach_of(c->east.beside[0][p], c->air_ns, c->east_toll_ns);
+        lanes by_air = least(west.arrival, east.arrival);
+        lanes in_air = if_less(by_air, arrival, splat(1), splat(0));
+        scale_origin(from, 1 - in_air);
+        from->to_side += in_air;
+        from->west = if_less(by_air, arrival, is_earlier(west, east), from->west);
+        arrival = least(by_air, arrival);
+    }
+    lanes bend = least(c->west.bend_here[p], c->west.row_bend[z][p]);
+    lanes reached = if_less(c->west.here[z][p] * (1 + 1e-6F), arrival, splat(0), splat(1));
+    scale_origin(from, if_less(splat(1 + 1.0F / SEED_REACH), bend, reached, splat(1)));
+}
+
+/* Of the eight triangles it tries a level and a steep one, each by its earlier straight side. That
+ * can miss only where opposite fronts meet, at a kink of the times. */
+INLINE void find_origin(const column *c, int z, origin *from)
+{
+    const strip *w = &c->west;
+    const strip *e = &c->east;
+    const int p = c->p;
+    approach west = approach_of(w->beside[z][p], w->across_ns[z], c->west_toll_ns);
+    approach east = approach_of(e->beside[z][p], e->across_ns[z], c->east_toll_ns);
+    approach north = approach_of(w->here[z - 1][p], w->down_ns[z - 1], 0);
+    approach south = approach_of(w->here[z + 1][p], w->down_ns[z], 0);
+    approach north_west = approach_of(w->beside[z - 1][p], w->descent_ns[z - 1], c->west_toll_ns);
+    approach south_west = approach_of(w->beside[z + 1][p], w->ascent_ns[z], c->west_toll_ns);
+    approach north_east = approach_of(e->beside[z - 1][p], e->descent_ns[z - 1], c->east_toll_ns);
+    approach south_east = approach_of(e->beside[z + 1][p], e->ascent_ns[z], c->east_toll_ns);
+
+    approach above = either(west, east, north_west, north_east);
+    approach below = either(west, east, south_west, south_east);
+    lanes bend = if_less(west.arrival, east.arrival, w->bend_beside[p], e->bend_beside[p]);
+    triangle level = triangle_of(either(west, east, west, east), either(above, below, above, below),
+                                 least(bend, w->row_bend[z][p]), is_earlier(west, east),
+                                 is_earlier(above, below));
+
+    approach left = either(north, south, north_west, south_west);
+    approach right = either(north, south, north_east, south_east);
+    bend = if_less(north.arrival, south.arrival, w->row_bend[z - 1][p], w->row_bend[z + 1][p]);
+    triangle steep = triangle_of(either(north, south, north, south),
+                                 either(left, right, left, right), least(bend, w->bend_here[p]),
+                                 is_earlier(left, right), is_earlier(north, south));
+    *from = origin_of(level, steep);
+    if (c->seeded || (c->air && z == 0))
+        amend_origin(c, z, least(level.arrival, steep.arrival), from);
+}
+
+static TARGET void find_origins(const column *given, row_span rows, origin *restrict origins)
+{
+    const column c = *given;
+    for (int z = rows.first; z <= rows.last; z++)
+        find_origin(&c, z, &origins[z]);
+}
+
+INLINE bool matters(lanes flow)
+{
+    return any_less(splat(LEAST_FLOW * LEAST_FLOW), flow * flow);
+}
+
+/* Carries the flow of steep rays up (`way` -1) or down the column, and past the end of `rows` for
+ * as long as it matters. */
+INLINE void flow_along(const column *c, origin *origins, lanes *flow, row_span *rows, int way)
+{
+    enum { STRIDE = 4 };
+    const int edge = way > 0 ? c->west.rows - 1 : 0;
+    int *end = way > 0 ? &rows->last : &rows->first;
+    int z = way > 0 ? rows->first : rows->last;
+    for (lanes passed = splat(0);; z += way) {
+        flow[z] = flow[z] + TRICKLE + passed;
+        passed = flow[z] * (way > 0 ? origins[z].to_south : origins[z].to_north);
+        if (z != *end)
             continue;
-        bend = least(s->bend_here[p], s->row_bend[z - way][p]);
-        contest(best, s->here[z - way][p], step, diagonal, way > 0 ? descent : ascent, bend,
-                way > 0 ? NORTH : SOUTH, above + (float)(way < 0));
+        if (z == edge || !matters(passed))
+            return;
+        *end = way * (edge - z) > STRIDE ? z + way * STRIDE : edge;
+        find_origins(c, way > 0 ? (row_span){z + 1, *end} : (row_span){*end, z - 1}, origins);
     }
 }
 
-/* A ray along the surface is in the air, where no slowness counts: the code says so. */
-INLINE void contest_air(winner *best, const strip *s, int p, float air_ns, int side)
+/* Adds to the nodes of the columns on both sides, `stride` away. */
+INLINE void share_out(lanes *node, ptrdiff_t stride, const origin *from, lanes side, lanes corner)
 {
-    lanes arrival = s->beside[0][p] + air_ns;
-    best->slope = if_less(arrival, best->arrival, splat(0), best->slope);
-    best->side = if_less(arrival, best->arrival, splat((float)side), best->side);
-    best->corner = if_less(arrival, best->arrival, splat(SIDES), best->corner);
-    best->arrival = least(arrival, best->arrival);
+    lanes side_west = side * from->west;
+    lanes corner_west = corner * from->west;
+    lanes corner_east = corner - corner_west;
+    lanes north_west = corner_west * from->north;
+    lanes north_east = corner_east * from->north;
+    node[-stride - 1] += north_west;
+    node[-stride] += side_west;
+    node[-stride + 1] += corner_west - north_west;
+    node[stride - 1] += north_east;
+    node[stride] += side - side_west;
+    node[stride + 1] += corner_east - north_east;
 }
 
-/* A node that no triangle reaches by `latest` has no origin, and keeps its weight. */
-INLINE origin origin_of(const winner *best, lanes latest)
-{
-    lanes slope = best->slope;
-    lanes inverse = 1 / root(best->sag * best->sag - slope * slope);
-    lanes share = slope * inverse;
-    return (origin){if_less(latest, best->arrival, splat(SIDES), best->side),
-                    if_less(latest, best->arrival, splat(SIDES), best->corner), share,
-                    (best->sag * inverse - 1 - (float)(M_SQRT2 - 1) * share) * best->bend};
-}
-
-INLINE void find_origins(const mesh *ground, const wavefield *waves, int p,
-                         const adjoint_space *space, int x)
+INLINE column column_at(const mesh *ground, const wavefield *waves, int p, int x)
 {
     const bool has_west = x > 0;
     const bool has_east = x < ground->nodes.nx - 1;
-    const strip west = strip_at(ground, waves, x, has_west ? 1 : -1);
-    const strip east = strip_at(ground, waves, x, has_east ? -1 : 1);
-    origin *origins = (origin *)space->origins + mesh_index(ground, x, 0);
-    for (int z = 0; z < ground->nodes.nz; z++) {
-        winner best = {.arrival = splat(INFINITY), .sag = splat(1)};
-        if (has_west)
-            contest_strip(&best, &west, p, z, WEST);
-        if (has_east)
-            contest_strip(&best, &east, p, z, EAST);
-        if (ground->air && z == 0 && has_west)
-            contest_air(&best, &west, p, ground->air_ns, WEST);
-        if (ground->air && z == 0 && has_east)
-            contest_air(&best, &east, p, ground->air_ns, EAST);
-        /* Only a seeded node can be earlier than its triangles, and there the front bends most. */
-        lanes bend = least(west.bend_here[p], west.row_bend[z][p]);
-        origins[z] = origin_of(&best, if_less(splat(1 + 1.0F / SEED_REACH), bend,
-                                              west.here[z][p] * (1 + 1e-6F), splat(INFINITY)));
+    return (column){.west = strip_at(ground, waves, x, has_west ? 1 : -1),
+                    .east = strip_at(ground, waves, x, has_east ? -1 : 1),
+                    .west_toll_ns = has_west ? 0 : SWEEP_UNREACHED_NS,
+                    .east_toll_ns = has_east ? 0 : SWEEP_UNREACHED_NS,
+                    .air_ns = ground->air_ns,
+                    .air = ground->air,
+                    .seeded = x >= waves->first_seeded && x <= waves->last_seeded,
+                    .p = p};
+}
+
+/* Empties `rows` of column `x` into its neighbours. Returns the rows that the flow came to. */
+INLINE row_span drain(const mesh *ground, const column *c, const adjoint_space *space, int x,
+                      row_span rows)
+{
+    const ptrdiff_t stride = mesh_stride(ground);
+    origin *origins = (origin *)space->origins;
+    lanes *flow = (lanes *)space->flow + mesh_index(ground, x, 0);
+    lanes *kept = (lanes *)space->kept + mesh_index(ground, x, 0);
+    lanes *credit = (lanes *)space->credit + mesh_index(ground, x, 0);
+    find_origins(c, rows, origins);
+    flow_along(c, origins, flow, &rows, -1);
+    flow_along(c, origins, flow, &rows, 1);
+    for (int z = rows.first; z <= rows.last; z++) {
+        const origin from = origins[z];
+        lanes weight = flow[z];
+        flow[z] = splat(0);
+        share_out(&flow[z], stride, &from, weight * from.to_side, weight * from.to_corner);
+        lanes side = weight * from.for_side;
+        lanes along = weight * from.for_column;
+        share_out(&credit[z], stride, &from, side, weight * from.for_corner);
+        credit[z - 1] += along * from.north;
+        credit[z] += side + along;
+        credit[z + 1] += along - along * from.north;
+        if (c->seeded)
+            kept[z] += if_less(from.to_north + from.to_south + from.to_side + from.to_corner,
+                               splat(0.5F), weight, splat(0));
     }
+    return (row_span){rows.first - (rows.first > 0),
+                      rows.last + (rows.last < ground->nodes.nz - 1)};
 }
 
-/* Moves a node's flow on to its origin, and adds it to the node's total. */
-INLINE bool pass_on(const origin *from, lanes *flow, lanes *total, ptrdiff_t stride)
+/* Takes the rows of column `x` that wait to be drained, less those at the ends that are dry. */
+INLINE row_span take_rows(const mesh *ground, const adjoint_space *space, int x)
 {
-    lanes weight = *flow;
-    if (!any_less(splat(LEAST_FLOW * LEAST_FLOW), weight * weight))
-        return false;
-    *flow = splat(0);
-    *total += weight;
-    lanes diagonal = from->share * weight;
-    lanes straight = weight - diagonal;
-    flow[-1] += where(from->side, NORTH, straight);
-    flow[1] += where(from->side, SOUTH, straight);
-    for (int side = WEST; side <= EAST; side++) {
-        lanes *beside = flow + (side == WEST ? -stride : stride);
-        beside[0] += where(from->side, side, straight);
-        beside[-1] += where(from->corner, 2 * side, diagonal);
-        beside[1] += where(from->corner, 2 * side + 1, diagonal);
-    }
-    return true;
-}
-
-INLINE bool drain_column(const mesh *ground, const adjoint_space *space, int x)
-{
-    const ptrdiff_t first = mesh_index(ground, x, 0);
-    const origin *origins = (const origin *)space->origins + first;
-    lanes *flow = (lanes *)space->flow + first;
-    lanes *total = (lanes *)space->total + first;
-    bool moved = false;
-    for (int z = 0; z < ground->nodes.nz; z++)
-        moved |= pass_on(&origins[z], &flow[z], &total[z], mesh_stride(ground));
-    for (int z = ground->nodes.nz - 1; moved && z >= 0; z--)
-        pass_on(&origins[z], &flow[z], &total[z], mesh_stride(ground));
-    return moved;
-}
-
-/* Credits the sides of the node's triangle, and leaves a total only where it has no origin. */
-INLINE void credit(const adjoint_space *space, ptrdiff_t node, ptrdiff_t stride)
-{
-    const origin *from = (const origin *)space->origins + node;
-    lanes *total = (lanes *)space->total + node;
-    lanes *across = (lanes *)space->edges[EDGE_ACROSS] + node;
-    lanes *down = (lanes *)space->edges[EDGE_DOWN] + node;
-    lanes *falling = (lanes *)space->edges[EDGE_FALLING] + node;
-    lanes *rising = (lanes *)space->edges[EDGE_RISING] + node;
-    lanes in_soil = *total - where(from->corner, SIDES, *total);
-    lanes straight = in_soil * (1 - from->share - 0.5F * from->by_sag);
-    lanes diagonal = in_soil * (from->share + (float)(1.5 * M_SQRT1_2) * from->by_sag);
-    across[-stride] += where(from->side, WEST, straight);
-    across[0] += where(from->side, EAST, straight);
-    down[-1] += where(from->side, NORTH, straight);
-    down[0] += where(from->side, SOUTH, straight);
-    falling[-stride - 1] += where(from->corner, 0, diagonal);
-    rising[-stride] += where(from->corner, 1, diagonal);
-    rising[-1] += where(from->corner, 2, diagonal);
-    falling[0] += where(from->corner, 3, diagonal);
-    *total = where(from->side, SIDES, *total);
+    const lanes *flow = (const lanes *)space->flow + mesh_index(ground, x, 0);
+    row_span rows = space->pending[x];
+    space->pending[x] = NO_ROWS;
+    while (rows.first <= rows.last && !matters(flow[rows.first]))
+        rows.first++;
+    while (rows.first <= rows.last && !matters(flow[rows.last]))
+        rows.last--;
+    return rows;
 }
 
 static TARGET void retrace(const mesh *ground, const wavefield *waves, int p,
                            const adjoint_space *space)
 {
     const int nx = ground->nodes.nx;
-    for (int x = 0; x < nx; x++)
-        find_origins(ground, waves, p, space, x);
     int way = waves->first_seeded + waves->last_seeded < nx ? -1 : 1;
     bool moved = true;
     for (int pass = 0; moved && pass < MOST_PASSES; pass++, way = -way) {
         moved = false;
-        for (int i = 0; i < nx; i++)
-            moved |= drain_column(ground, space, way > 0 ? i : nx - 1 - i);
+        for (int i = 0; i < nx; i++) {
+            int x = way > 0 ? i : nx - 1 - i;
+            row_span rows = take_rows(ground, space, x);
+            if (rows.first > rows.last)
+                continue;
+            const column c = column_at(ground, waves, p, x);
+            rows = drain(ground, &c, space, x, rows);
+            include_span(&space->pending[x - (x > 0)], rows);
+            include_span(&space->pending[x + (x < nx - 1)], rows);
+            moved = true;
+        }
     }
-    for (int x = 0; x < nx; x++)
-        for (int z = 0; z < ground->nodes.nz; z++)
-            credit(space, mesh_index(ground, x, z), mesh_stride(ground));
 }

@@ -4,7 +4,10 @@
 #include "forward/eikonal.h"
 #include "forward/mesh.h"
 
+#include <limits.h>
+
 #define SWEEP_UNREACHED_NS 1e9F
+
 /* Every instruction set solves this many sources together, and so does the same work. */
 enum { SWEEP_LANES = 16 };
 
@@ -12,6 +15,14 @@ enum { SWEEP_LANES = 16 };
 typedef struct {
     int first, last;
 } row_span;
+
+#define NO_ROWS ((row_span){INT_MAX / 2, INT_MIN / 2})
+
+static inline void include_span(row_span *span, row_span more)
+{
+    span->first = more.first < span->first ? more.first : span->first;
+    span->last = more.last > span->last ? more.last : span->last;
+}
 
 typedef struct {
     float *time_ns; /* [mesh_index][lane] */
@@ -24,23 +35,22 @@ typedef struct {
 /* Nodes less than this many steps from a source, each way, are seeded. */
 enum { SEED_REACH = 2 };
 
-enum { EDGE_ACROSS, EDGE_DOWN, EDGE_FALLING, EDGE_RISING, EDGE_KINDS };
-enum { ORIGIN_VECTORS = 4 };
+enum { ORIGIN_VECTORS = 9 };
 
-/* For the sweeps in reverse, which take one vector of sources at a time. Each array is
- * [mesh_index][lane of that vector], with a spare column at either end. */
+/* For the sweeps in reverse, which take one vector of sources at a time. */
 typedef struct {
-    float *flow, *total;
-    float *edges[EDGE_KINDS];
-    float *origins; /* work space: ORIGIN_VECTORS for each node */
+    /* Each is [mesh_index][lane of that vector], with a spare column at either end. */
+    float *flow, *kept, *credit;
+    row_span *pending; /* for each column, the rows that may hold flow */
+    float *origins;    /* work space: ORIGIN_VECTORS for each row */
 } adjoint_space;
 
 typedef struct {
     int lanes; /* in one vector */
     /* Lowers every time to that of the quickest way from the times already there. */
     void (*spread)(const mesh *ground, const wavefield *waves);
-    /* Carries the weights in `flow` back toward the sources of vector `part`. Adds to `edges` the
-     * derivative of the weighted times by the mesh's, and leaves in `total` what reaches the seeded
+    /* Carries the weights in `flow` back toward the sources of vector `part`. Adds to `credit` the
+     * derivative of the weighted times by the mesh's node_ns, and to `kept` what reaches the seeded
      * nodes. */
     void (*retrace)(const mesh *ground, const wavefield *waves, int part,
                     const adjoint_space *space);

@@ -6,7 +6,6 @@
  * next begins, so one pass finds every ray that does not turn back in x. Later passes visit only
  * the rows whose neighbours have changed. */
 
-#include <limits.h>
 #include <math.h>
 
 #define INLINE static inline __attribute__((always_inline)) TARGET
@@ -16,7 +15,6 @@ enum { MOST_PASSES = 200 };
 /* A gain under this share of one step's time is kept but not handed on. On rough ground that saves
  * a third of the work, and leaves the RMS error as it was to 0.001 ns. */
 static const float SETTLED = 2e-2F;
-static const row_span NO_ROWS = {INT_MAX / 2, INT_MIN / 2};
 
 /* One value for each source. Where that takes several vectors, each works while another waits for
  * its square root. */
@@ -32,18 +30,6 @@ typedef struct {
     const float *descent_ns, *ascent_ns; /* over the diagonals, towards `here` */
     int rows;
 } strip;
-
-INLINE void include_row(row_span *span, int z)
-{
-    span->first = z < span->first ? z : span->first;
-    span->last = z > span->last ? z : span->last;
-}
-
-INLINE void include_span(row_span *span, row_span more)
-{
-    span->first = more.first < span->first ? more.first : span->first;
-    span->last = more.last > span->last ? more.last : span->last;
-}
 
 /* See cross_triangle. `from` comes last, as a steep ray has to wait for it. */
 INLINE lanes slope_of(lanes from, lanes step, lanes diagonal, lanes sag)
@@ -147,7 +133,7 @@ INLINE void cross_steep(const strip *s, row_span rows, int way, row_span *change
                               least(diagonal, s->here[z][p]));
         }
         if (replace(s->here[z], behind, step)) {
-            include_row(changed, z);
+            include_span(changed, (row_span){z, z});
             until += z == until ? way : 0;
         }
     }
@@ -216,7 +202,7 @@ INLINE bool advance(const mesh *ground, const wavefield *waves, int x, int way)
     row_span changed = cross_level(&s, rows);
     /* Nothing is quicker than air, so a ray that enters it stays on the surface. */
     if (ground->air && carry(s.beside[0], s.here[0], ground->air_ns))
-        include_row(&changed, 0);
+        include_span(&changed, (row_span){0, 0});
     cross_steep(&s, rows, 1, &changed);
     cross_steep(&s, rows, -1, &changed);
     include_span(pending(waves, x, 1), changed);
