@@ -21,7 +21,7 @@ SEARCHED_EPOCHS = [0, 2, 4]
 
 # What the parts `search-campaign` and `search-holdout` find, with the answers in hand.
 BEST_FOR_CAMPAIGN = gimli.Settings(secondary_nodes=1, robust=True, lam=300, smoothing=(2, 0.25), lapse='reference', lapse_lam=1000, lapse_smoothing=(4, 0.5), lapse_blocky=True, lapse_iterations=3,)
-BEST_FOR_ARRENAES = gimli.Settings()
+BEST_FOR_ARRENAES = gimli.Settings(margin_cells=1, smoothing=(2, 0.25), blocky=True, iterations=2)
 
 
 def simulate(site):

@@ -15,7 +15,8 @@ PINS = [
     *("scikit-fmm==2025.6.23", "scipy==1.17.1", "ttcrpy==1.5.3"),
 ]
 PLOT = BUILD / "solvers.svg"
-ROWS_PER_M = (2, 3, 4, 5, 6, 8, 12, 16, 20, 28, 40)
+ROWS_PER_M = (3, 4, 5, 6, 8, 10, 12, 15, 20, 30)
+LONGEST_SEARCHED_MS = 300
 DISTANCE_M = np.hypot(*(PICKS[:, 2:4] - PICKS[:, :2]).T)
 
 # The node spacing of the model that vadose is given, and the flags of `vadose forward`.
@@ -36,14 +37,27 @@ CANDIDATES = [
         for width in (1, 2)
     ),
     *(("fteikpy", {"sweeps": sweeps}, width) for sweeps in (1, 2) for width in (1, 1.5, 2, 3)),
-    *(("ttcrpy", shortest_path(nodes, nodes), 1) for nodes in (2, 3, 5, 8)),
+    *(("ttcrpy", shortest_path(nodes, nodes), 1) for nodes in (2, 3, 5, 8, 12)),
     *(("ttcrpy", shortest_path(nodes, nodes), 2) for nodes in (3, 5)),
     *(("ttcrpy", {"method": "FSM", "eps": 1e-3, "weno": weno}, 1) for weno in (0, 1)),
     ("ttcrpy", {"method": "FSM", "eps": 1e-3, "weno": 0, "tt_from_rp": 1}, 1),
     ("ttcrpy", {"method": "DSPM", "n_secondary": 3, "n_tertiary": 2}, 1),
 ]
-# The quickest of them at either error, as the part `search-solvers` shows.
-BEST = []
+# The families that the part `search-solvers` shows to be quickest, each with its grids. Those whose
+# nodes include the model's, at 5 rows a metre, are the most accurate for their cost.
+BEST = [
+    (("scikit-fmm", {"start_steps": 1.5}, 2), (4, 6, 8, 10)),
+    (("scikit-fmm", {"start_steps": 3}, 1), (5, 10, 15)),
+    (("scikit-fmm", {"start_steps": 5}, 1), (10, 15, 20)),
+    (("pykonal", {"start_steps": 3}, 1), (3, 4, 5, 10)),
+    (("pykonal", {"start_steps": 5}, 1), (10, 15, 20, 30)),
+    (("fteikpy", {"sweeps": 1}, 1), (3, 5, 6)),
+    (("fteikpy", {"sweeps": 2}, 1), (4, 5, 10, 15, 20)),
+    (("fteikpy", {"sweeps": 2}, 1.5), (6, 8, 12, 15, 20)),
+    (("fteikpy", {"sweeps": 2}, 2), (10,)),
+    (("ttcrpy", shortest_path(5, 5), 2), (3, 4)),
+    *((("ttcrpy", shortest_path(nodes, nodes), 1), (5,)) for nodes in (3, 5, 8, 12)),
+]
 
 
 @contextmanager
@@ -68,24 +82,19 @@ def reference_of(solve, grounds):
     return (ours + theirs) / 2, rms(ours - theirs)
 
 
-def their_curve(solve, family, grounds, reference, most_ms):
-    """Refines the grid until the error or the time is past all interest.
+def their_point(solve, family, rows_per_m, grounds, reference):
+    """The mean ms and the RMS error.
 
     vadose takes off the error that its grid makes in uniform ground. A peer gets the same help,
     untimed, wherever that lessens its error.
     """
+    times, seconds = zip(*(solve(family, rows_per_m, each) for each in grounds), strict=True)
+    shortfall_m = DISTANCE_M - solve(family, rows_per_m, np.ones_like(grounds[0]))[0]
     at_sources = np.array([np.interp(PICKS[:, 1], DEPTH_M, ground[0]) for ground in grounds])
-    points = []
-    for rows_per_m in ROWS_PER_M:
-        times, seconds = zip(*(solve(family, rows_per_m, each) for each in grounds), strict=True)
-        shortfall_m = DISTANCE_M - solve(family, rows_per_m, np.ones_like(grounds[0]))[0]
-        misses = times - reference
-        ms, error_ns = 1000 * np.mean(seconds), min(rms(misses), rms(misses + shortfall_m * at_sources))
-        points.append((ms, error_ns))
-        print(f"{family}, {rows_per_m} rows a metre: {ms:.1f} ms, {error_ns:.3f} ns", flush=True)
-        if error_ns <= FINE_NS or ms > most_ms:
-            break
-    return points
+    misses = times - reference
+    ms, error_ns = 1000 * np.mean(seconds), min(rms(misses), rms(misses + shortfall_m * at_sources))
+    print(f"{family}, {rows_per_m} rows a metre: {ms:.1f} ms, {error_ns:.3f} ns", flush=True)
+    return ms, error_ns
 
 
 def frontier(points):
@@ -107,9 +116,10 @@ def compare(_folder):
     theirs = {}
     with started() as solve:
         reference, doubt_ns = reference_of(solve, GROUNDS)
-        for family in BEST:
-            points = their_curve(solve, family, GROUNDS, reference, most_ms=1000)
-            theirs.setdefault(family[0], []).extend(points)
+        for family, grids in BEST:
+            theirs.setdefault(family[0], []).extend(
+                their_point(solve, family, rows_per_m, GROUNDS, reference) for rows_per_m in grids
+            )
     ours = {
         "vadose": [score(by_vadose, setting, reference) for setting in OURS],
         "vadose, traced": [score(by_vadose, setting, reference) for setting in OURS_TRACED],
@@ -130,7 +140,11 @@ def compare(_folder):
 def search(_folder):
     with started() as solve:
         reference, _ = reference_of(solve, GROUNDS[:1])
-        curves = [their_curve(solve, each, GROUNDS[:1], reference, 300) for each in CANDIDATES]
-    for family, points in zip(CANDIDATES, curves, strict=True):
-        print(f"{family}: {ms_at(points, COARSE_NS):.0f} ms and {ms_at(points, FINE_NS):.0f} ms")
+        for family in CANDIDATES:
+            points = []
+            for rows_per_m in ROWS_PER_M:
+                points.append(their_point(solve, family, rows_per_m, GROUNDS[:1], reference))
+                if points[-1][0] > LONGEST_SEARCHED_MS or points[-1][1] <= FINE_NS:
+                    break
+            print(f"in all: {ms_at(points, COARSE_NS):.0f} ms and {ms_at(points, FINE_NS):.0f} ms")
     return {}
