@@ -5,8 +5,10 @@
 enum { MOST_DEPTHS = 128, ANGLE_MODES = 2, SIDES = 2 };
 static const double ANGLE_STEP_DEGREES = 90.0 / (ANGLE_KNOTS - 1);
 static const double STEEP_DEGREES = 45;
-static const double STEEP_SD_NS[ANGLE_MODES] = {0.5, 0.2}; /* the square and cube of the angle */
-static const double BEND_M = 1.5;                          /* of a crooked borehole */
+/* Of the square and the cube of the angle. Layers too thin to see delay steep rays too, and tighter
+ * bounds would let them pass for a time zero. */
+static const double STEEP_SD_NS[ANGLE_MODES] = {1, 0.4};
+static const double BEND_M = 1.5; /* of a crooked borehole */
 static const double BEND_SD_NS = 0.12;
 static const double LASTING_GATHER_SD_NS = 0.05;
 static const double NEW_GATHER_SD_NS = 0.02;

@@ -4,19 +4,18 @@
 #include "pilot/widen.h"
 
 #include <cblas.h>
-#include <lapacke.h>
 #include <string.h>
 
-enum { STEPS = 8 };
-static const double DAMPING = 0.7; /* rays flicker between paths under full steps */
+enum { STEPS = 8, SETTLING_STEPS = 2 }; /* in the last few, the sill catches up with the scale */
+static const double DAMPING = 0.7;      /* rays flicker between paths under full steps */
 static const double OUTLIER_SDS = 4.5;
 static const double DOUBT = 2; /* picks' worth of belief in a variance's last value */
 
 typedef struct {
     pilot_linear *model;
     sgs_kriging *kriging;
-    double *scatter, *inverse; /* [pick][pick] */
-    double *response;          /* [pilot][pick] */
+    double *scatter, *factor, *inverse; /* [pick][pick] */
+    double *response;                   /* [pilot][pick] */
     double *pilot_mean, *pilot_sd;
     double *pull; /* the inverse covariance times the data */
     float *field;
@@ -52,14 +51,15 @@ static bool solve_picks(fitter *work, error *err)
         cblas_daxpy(count, -work->pilot_mean[i], row, 1, work->pull, 1);
         cblas_dscal(count, work->pilot_sd[i], row, 1);
     }
-    memcpy(work->inverse, work->scatter, model->count * model->count * sizeof *work->inverse);
-    cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, count, (int)model->task->pilots, 1,
-                work->response, count, 1, work->inverse, count);
-    linear_add_errors(model, work->inverse);
-    if (!linear_factor(model->count, work->inverse, err))
+    pool *threads = model->task->input->threads;
+    memcpy(work->factor, work->scatter, model->count * model->count * sizeof *work->factor);
+    symmetric_add_gram(model->count, work->factor, 1, 1, model->task->pilots, work->response,
+                       threads);
+    linear_add_errors(model, work->factor);
+    if (!symmetric_factor(model->count, work->factor, threads, err))
         return false;
-    linear_solve(model->count, work->inverse, work->pull);
-    LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', count, work->inverse, count);
+    symmetric_solve(model->count, work->factor, work->pull);
+    symmetric_invert(model->count, work->factor, work->inverse, threads);
     return true;
 }
 
@@ -73,7 +73,7 @@ static void move_ground(fitter *work)
         *value = (float)(work->pilot_mean[i] + work->pilot_sd[i] * work->pilot_sd[i] * *value);
     }
     sgs_simulate(&task->path, work->kriging, work->field);
-    double level_ns_m = linear_level_ns_m(model, work->pull);
+    double level_ns_m = linear_mode_size(model, MODE_LEVEL, work->pull);
     model->level_ns_m += DAMPING * (level_ns_m - model->level_ns_m);
     for (size_t node = 0; node < model->nodes; node++) {
         float best = no_faster_than_air(model->trend_ns_m[node] + (float)level_ns_m +
@@ -136,6 +136,8 @@ static bool take_step(fitter *work, int step, error *err)
         widen_memory(model, model->slowness_ns_m, model->trend_ns_m);
     else
         refit_sill(work);
+    if (!model->task->past && step < STEPS - SETTLING_STEPS)
+        widen_wet_ground(model);
     return linear_trace(model, err);
 }
 
@@ -147,6 +149,7 @@ bool pilot_fit(pilot_linear *model, error *err)
     fitter work = {.model = model,
                    .kriging = ARENA_NEW(&heap, sgs_kriging, task->path.steps),
                    .scatter = ARENA_NEW(&heap, double, (count * count)),
+                   .factor = ARENA_NEW(&heap, double, (count * count)),
                    .inverse = ARENA_NEW(&heap, double, (count * count)),
                    .response = ARENA_NEW(&heap, double, (task->pilots * count)),
                    .pilot_mean = ARENA_NEW(&heap, double, task->pilots),

@@ -1,5 +1,6 @@
 #include "pilot/likelihood.h"
 
+#include "pilot/batches.h"
 #include "pilot/fit.h"
 #include "sirt/variogram.h"
 
@@ -15,12 +16,12 @@ static const double LEAST_SHARE = 1e-4; /* keeps every rung within the proposal'
 void likelihood_condition(const pilot_linear *model, const rung *at, const pilot_workspace *space)
 {
     const pilot_problem *task = model->task;
-    linear_solve(model->count, at->factor, space->miss_ns);
+    symmetric_solve(model->count, at->factor, space->miss_ns);
     linear_pull(model, at->kriging, space->miss_ns, space->scores);
     for (size_t i = 0; i < task->pilots; i++)
         space->scores[task->pilot_node[i]] = 0;
     sgs_simulate(&task->path, at->kriging, space->scores);
-    float level_ns_m = (float)linear_level_ns_m(model, space->miss_ns);
+    float level_ns_m = (float)linear_mode_size(model, MODE_LEVEL, space->miss_ns);
     for (size_t node = 0; node < model->nodes; node++)
         space->field[node] += space->scores[node] + level_ns_m / model->scale_ns_m[node];
 }
@@ -86,20 +87,32 @@ static bool fit_proposal(const pilot_linear *model, rung *at, double *white, err
         precision[i * pilots + i] += 1 / (start_sd * start_sd);
         mean[i] += start_mean / (start_sd * start_sd);
     }
-    if (!linear_factor(pilots, precision, err))
+    if (!symmetric_factor(pilots, precision, NULL, err))
         return false;
-    linear_whiten(pilots, precision, mean);
+    symmetric_whiten(pilots, precision, mean);
     at->share = log(at->mass) - at->log_determinant - log_diagonal(pilots, precision) -
                 0.5 * (cblas_ddot(count, data, 1, data, 1) - cblas_ddot(size, mean, 1, mean, 1));
     cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, size, precision, size, mean,
                 1);
     LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', size, precision, size);
-    if (!linear_factor(pilots, precision, err))
+    if (!symmetric_factor(pilots, precision, NULL, err))
         return false;
     for (size_t i = 0; i < pilots; i++)
         for (size_t j = 0; j < i; j++)
             precision[i * pilots + j] = precision[j * pilots + i];
     return true;
+}
+
+static bool propose_on_rung(void *context, size_t index, int worker, error *err)
+{
+    (void)worker;
+    pilot_likelihood *likelihood = context;
+    const pilot_linear *model = likelihood->model;
+    arena heap = {0};
+    double *white = ARENA_NEW(&heap, double, (model->task->pilots + 1) * model->count);
+    bool ok = white ? fit_proposal(model, &likelihood->rungs[index], white, err) : FAIL_MEMORY(err);
+    arena_free(&heap);
+    return ok;
 }
 
 static void normalise_shares(rung *rungs)
@@ -133,7 +146,7 @@ static bool build_rung(pilot_linear *model, int index, rung *at, error *err)
     sgs_krige(&task->path, range_m, sill, at->kriging);
     linear_simulation(model, at->kriging, at->factor, at->response);
     linear_add_errors(model, at->factor);
-    if (!linear_factor(model->count, at->factor, err))
+    if (!symmetric_factor(model->count, at->factor, task->input->threads, err))
         return false;
     at->log_determinant = log_diagonal(model->count, at->factor);
     return true;
@@ -142,17 +155,14 @@ static bool build_rung(pilot_linear *model, int index, rung *at, error *err)
 bool likelihood_refresh(pilot_likelihood *likelihood, double done, error *err)
 {
     pilot_linear *model = likelihood->model;
+    const method_input *input = model->task->input;
     size_t rows = model->task->pilots + 1;
-    arena heap = {0};
-    double *white = ARENA_NEW(&heap, double, (rows * model->count));
-    bool ok = white || FAIL_MEMORY(err);
-    for (int k = 0; ok && k < RUNGS; k++)
-        ok = progress_report(model->task->input->watcher, "simulating", done + 0.1 * k / RUNGS,
-                             err) &&
-             build_rung(model, k, &likelihood->rungs[k], err) &&
-             fit_proposal(model, &likelihood->rungs[k], white, err);
-    arena_free(&heap);
-    if (!ok)
+    for (int k = 0; k < RUNGS; k++)
+        if (!progress_report(input->watcher, "simulating", done + 0.1 * k / RUNGS, err) ||
+            !build_rung(model, k, &likelihood->rungs[k], err))
+            return false;
+    if (!batches_run(input, (batch_loop){"simulating", done + 0.1, RUNGS, RUNGS}, propose_on_rung,
+                     likelihood, err))
         return false;
     normalise_shares(likelihood->rungs);
     pool_run(model->task->input->threads, RUNGS * rows, likeliest_task, likelihood);
@@ -241,7 +251,7 @@ double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *
         space->miss_ns[i] = model->data_ns[i] - space->time_ns[i] + likelihood->usual_bending_ns[i];
     cblas_dgemv(CblasRowMajor, CblasTrans, (int)pilots, count, -1, at->response, count,
                 space->values, 1, 1, space->miss_ns, 1);
-    linear_whiten(model->count, at->factor, space->miss_ns);
+    symmetric_whiten(model->count, at->factor, space->miss_ns);
     return log(at->mass) + log_start(model, space->values) - at->log_determinant -
            0.5 * cblas_ddot(count, space->miss_ns, 1, space->miss_ns, 1);
 }

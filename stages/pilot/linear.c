@@ -1,7 +1,6 @@
 #include "pilot/linear.h"
 
 #include <cblas.h>
-#include <lapacke.h>
 #include <string.h>
 
 static const double OUTLIER_NS2 = 1e4;
@@ -62,62 +61,81 @@ bool linear_trace(pilot_linear *model, error *err)
 }
 
 typedef struct {
-    int size, count;
-    double factor;
-    const double *rows;
-    double *square;
-} gram;
+    const pilot_linear *model;
+    const sgs_kriging *kriging;
+    double *response;
+    size_t first_node; /* of the block */
+} simulating;
 
-enum { GRAM_STRIP = 96 };
-
-static void gram_strip(void *context, size_t strip, int worker)
+static size_t strip_width(const pilot_linear *model, size_t first)
 {
-    (void)worker;
-    const gram *job = context;
-    int first = (int)strip * GRAM_STRIP;
-    int height = job->size - first < GRAM_STRIP ? job->size - first : GRAM_STRIP;
-    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, height, job->size - first, job->count,
-                job->factor, job->rows + first, job->size, job->rows + first, job->size, 1,
-                job->square + (size_t)first * (size_t)job->size + first, job->size);
+    return model->count - first < LINEAR_STRIP ? model->count - first : LINEAR_STRIP;
 }
 
-/* square += factor x transpose(rows) x rows, in the same strips on any number of threads. */
-static void add_gram(const pilot_linear *model, size_t count, const double *rows, double factor,
-                     double *square)
+/* The derivatives of some picks by the simulation's scores and pilot values. */
+static void sense_strip(void *context, size_t strip, int worker)
 {
-    gram job = {(int)model->count, (int)count, factor, rows, NULL};
-    job.square = square;
-    pool_run(model->task->input->threads, (model->count + GRAM_STRIP - 1) / GRAM_STRIP, gram_strip,
-             &job);
+    (void)worker;
+    const simulating *job = context;
+    const pilot_linear *model = job->model;
+    const pilot_problem *task = model->task;
+    const ray_paths *rays = &model->rays;
+    size_t first = strip * LINEAR_STRIP;
+    size_t width = strip_width(model, first);
+    float *sensitivity = model->sensitivity + first * model->nodes;
+    memset(sensitivity, 0, model->nodes * width * sizeof *sensitivity);
+    for (size_t i = 0; i < width; i++)
+        for (size_t k = rays->start[first + i]; k < rays->start[first + i + 1]; k++)
+            sensitivity[(size_t)rays->node[k] * width + i] =
+                rays->length_m[k] * model->scale_ns_m[rays->node[k]];
+    sgs_adjoint(&task->path, job->kriging, width, sensitivity);
+    for (size_t pilot = 0; pilot < task->pilots; pilot++) {
+        float *row = sensitivity + (size_t)task->pilot_node[pilot] * width;
+        for (size_t i = 0; i < width; i++) {
+            job->response[pilot * model->count + first + i] = row[i];
+            row[i] = 0;
+        }
+    }
+}
+
+static size_t block_rows(const simulating *job)
+{
+    size_t left = job->model->nodes - job->first_node;
+    return left < LINEAR_BLOCK_ROWS ? left : LINEAR_BLOCK_ROWS;
+}
+
+static void copy_strip(void *context, size_t strip, int worker)
+{
+    (void)worker;
+    const simulating *job = context;
+    const pilot_linear *model = job->model;
+    size_t first = strip * LINEAR_STRIP;
+    size_t width = strip_width(model, first);
+    const float *from = model->sensitivity + first * model->nodes + job->first_node * width;
+    for (size_t row = 0; row < block_rows(job); row++)
+        for (size_t i = 0; i < width; i++)
+            model->block[row * model->count + first + i] = from[row * width + i];
 }
 
 void linear_simulation(pilot_linear *model, const sgs_kriging *kriging, double *scatter,
                        double *response)
 {
-    const pilot_problem *task = model->task;
-    const ray_paths *rays = &model->rays;
-    size_t count = model->count;
-    float *sensitivity = model->sensitivity;
-    memset(sensitivity, 0, model->nodes * count * sizeof *sensitivity);
-    for (size_t i = 0; i < count; i++)
-        for (size_t k = rays->start[i]; k < rays->start[i + 1]; k++)
-            sensitivity[(size_t)rays->node[k] * count + i] =
-                rays->length_m[k] * model->scale_ns_m[rays->node[k]];
-    sgs_adjoint(&task->path, kriging, count, sensitivity);
-    for (size_t pilot = 0; pilot < task->pilots; pilot++) {
-        float *row = sensitivity + (size_t)task->pilot_node[pilot] * count;
-        for (size_t i = 0; i < count; i++) {
-            response[pilot * count + i] = row[i];
-            row[i] = 0;
-        }
+    pool *threads = model->task->input->threads;
+    size_t strips = (model->count + LINEAR_STRIP - 1) / LINEAR_STRIP;
+    simulating job = {.model = model, .kriging = kriging};
+    job.response = response;
+    pool_run(threads, strips, sense_strip, &job);
+    for (; job.first_node < model->nodes; job.first_node += LINEAR_BLOCK_ROWS) {
+        pool_run(threads, strips, copy_strip, &job);
+        symmetric_add_gram(model->count, scatter, job.first_node > 0, 1, block_rows(&job),
+                           model->block, threads);
     }
-    memset(scatter, 0, count * count * sizeof *scatter);
-    for (size_t first = 0; first < model->nodes; first += LINEAR_BLOCK_ROWS) {
-        size_t rows = (size_t)fmin((double)(model->nodes - first), LINEAR_BLOCK_ROWS);
-        for (size_t i = 0; i < rows * count; i++)
-            model->block[i] = sensitivity[first * count + i];
-        add_gram(model, rows, model->block, 1, scatter);
-    }
+}
+
+static void add_gram(const pilot_linear *model, size_t count, const double *rows, double factor,
+                     double *square)
+{
+    symmetric_add_gram(model->count, square, 1, factor, count, rows, model->task->input->threads);
 }
 
 void linear_add_errors(pilot_linear *model, double *covariance)
@@ -138,30 +156,10 @@ void linear_add_errors(pilot_linear *model, double *covariance)
         covariance[i * count + i] += linear_noise_ns2(model, i);
 }
 
-/* The upper triangle by rows is LAPACK's lower one by columns, which needs no copy. */
-bool linear_factor(size_t size, double *matrix, error *err)
+double linear_mode_size(const pilot_linear *model, size_t mode, const double *pull)
 {
-    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', (int)size, matrix, (int)size) == 0 ||
-           FAIL(err, ERROR_NUMERIC, "the covariance of the picks is not positive definite");
-}
-
-void linear_whiten(size_t size, const double *factor, double *vector)
-{
-    cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, (int)size, factor, (int)size,
-                vector, 1);
-}
-
-void linear_solve(size_t size, const double *factor, double *vector)
-{
-    linear_whiten(size, factor, vector);
-    cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, (int)size, factor, (int)size,
-                vector, 1);
-}
-
-double linear_level_ns_m(const pilot_linear *model, const double *pull)
-{
-    return pow(model->modes.sd_ns[MODE_LEVEL], 2) *
-           cblas_ddot((int)model->count, model->mode_ns + MODE_LEVEL * model->count, 1, pull, 1);
+    return pow(model->modes.sd_ns[mode], 2) *
+           cblas_ddot((int)model->count, model->mode_ns + mode * model->count, 1, pull, 1);
 }
 
 void linear_pull(const pilot_linear *model, const sgs_kriging *kriging, const double *pull,

@@ -8,8 +8,10 @@
 #pragma once
 
 #include "pilot/problem.h"
+#include "pilot/symmetric.h"
 
 enum { LINEAR_BLOCK_ROWS = 576 }; /* more than there can be delay modes */
+enum { LINEAR_STRIP = 64 };       /* picks that one thread takes back through the simulation */
 
 /* What is known of one pick. */
 typedef struct {
@@ -33,6 +35,7 @@ typedef struct {
     float *trend_ns_m, *scale_ns_m;
     double level_ns_m;    /* the part of `slowness_ns_m` that MODE_LEVEL explains */
     double range_m, sill; /* of the simulation, as fitted */
+    double skew_m_ns;     /* at the baseline: the share by which the scale grows for each ns/m */
     double noise_ns2;
     delay_modes modes;
     double *mode_ns; /* [mode][pick], for a mode of size 1 */
@@ -50,7 +53,7 @@ typedef struct {
     size_t curved_members;
     const double *curved_ns; /* [member][pick]: the scatter that the fitted rays leave out */
 
-    float *sensitivity; /* [node][pick], a workspace */
+    float *sensitivity; /* [strip][node][pick of the strip], a workspace */
     double *block;      /* another */
 } pilot_linear;
 
@@ -74,8 +77,7 @@ double linear_noise_ns2(const pilot_linear *model, size_t ray);
 /* The baseline's member that is paired with a member of this epoch. */
 const float *linear_baseline(const pilot_linear *model, size_t member);
 
-/* Matrices are stored by rows, and of a symmetric one only the upper triangle.
- * scatter[pick][pick] becomes the covariance of the times between simulations through the same
+/* scatter[pick][pick] becomes the covariance of the times between simulations through the same
  * pilot values, and response[pilot][pick] their derivative by the simulation's pilot values. */
 void linear_simulation(pilot_linear *model, const sgs_kriging *kriging, double *scatter,
                        double *response);
@@ -83,15 +85,10 @@ void linear_simulation(pilot_linear *model, const sgs_kriging *kriging, double *
 /* Adds the covariance of the delay modes, the baseline, the curved rays and the noise. */
 void linear_add_errors(pilot_linear *model, double *covariance);
 
-/* Cholesky's factor in place, and the solves with it. */
-bool linear_factor(size_t size, double *matrix, error *err);
-void linear_whiten(size_t size, const double *factor, double *vector);
-void linear_solve(size_t size, const double *factor, double *vector);
-
 /* scores[node] becomes the derivative of pull[pick] x times by the simulation's scores and pilot
  * values. With the solved data as the pull, it is the scores' conditional mean. */
 void linear_pull(const pilot_linear *model, const sgs_kriging *kriging, const double *pull,
                  float *scores);
 
-/* Likewise the conditional mean of the change that is the same everywhere. */
-double linear_level_ns_m(const pilot_linear *model, const double *pull);
+/* Likewise the conditional mean of a mode's size. */
+double linear_mode_size(const pilot_linear *model, size_t mode, const double *pull);

@@ -8,6 +8,7 @@
 
 static const float SAME_PLACE_M = 0.02F;
 static const double MOST_SD_RATIO = 5; /* between a stated sd and the typical one */
+static const double LEVEL_ROOM = 6;    /* sds of time zero */
 
 /* Selection sampling (Knuth's algorithm S). SIRT's outliers stay, for the fit to judge anew. */
 static void choose_picks(pilot_linear *model)
@@ -121,6 +122,10 @@ static void start_from_sirt(pilot_linear *model)
     }
     memcpy(model->slowness_ns_m, sirt, model->nodes * sizeof *sirt);
     model->noise_ns2 = first_noise_ns * first_noise_ns;
+    /* SIRT's mean takes time zero to be 0, so it must leave room for any other. */
+    if (model->task->options->prior == PRIOR_MRE)
+        model->modes.sd_ns[MODE_LEVEL] = LEVEL_ROOM * model->task->input->errors->time_zero_sd_ns /
+                                         (model->task->nodes.nx * model->task->nodes.step_m);
     /* SIRT smears, so the ground varies more than its image. */
     model->sill = 2 * gsl_stats_float_variance_m(sirt, 1, model->nodes, mean) + least_sill;
 }

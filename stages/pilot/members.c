@@ -1,17 +1,17 @@
 #include "pilot/members.h"
 
 #include "core/random.h"
+#include "pilot/batches.h"
 
 #include <cblas.h>
 #include <string.h>
 
-enum { BATCH = 64 };
+enum { SHARE = 64 };
 
 typedef struct {
     const pilot_likelihood *likelihood;
     uint64_t seed;
     const pilot_draws *draws;
-    size_t first;  /* of the batch */
     double *sizes; /* [worker][mode] */
 } drawing;
 
@@ -52,20 +52,18 @@ void pilot_condition_delays(const pilot_linear *model, size_t member, const doub
         memcpy(delay_ns, task->past->baseline.delay_ns + member % model->base_members * knots,
                knots * sizeof *delay_ns);
     for (size_t mode = 0; mode < model->modes.count; mode++) {
-        double pulled =
-            cblas_ddot((int)model->count, model->mode_ns + mode * model->count, 1, pull, 1);
-        double size = sizes[mode] + pow(model->modes.sd_ns[mode], 2) * pulled;
+        double size = sizes[mode] + linear_mode_size(model, mode, pull);
         cblas_saxpy((int)knots, (float)size, model->modes.pattern + mode * knots, 1, delay_ns, 1);
     }
 }
 
-static void draw_member(void *context, size_t item, int worker)
+static bool draw_member(void *context, size_t member, int worker, error *err)
 {
+    (void)err;
     const drawing *job = context;
     const pilot_linear *model = job->likelihood->model;
     const pilot_problem *task = model->task;
     const pilot_workspace *space = &job->likelihood->workspaces[worker];
-    size_t member = job->first + item;
     double *sizes = job->sizes + (size_t)worker * model->modes.count;
     double range_m;
     double log_density;
@@ -85,6 +83,7 @@ static void draw_member(void *context, size_t item, int worker)
             slowness += linear_baseline(model, member)[node] - model->base_ns_m[node];
         job->draws->slowness_ns_m[member * model->nodes + node] = no_faster_than_air(slowness);
     }
+    return true;
 }
 
 bool pilot_draw(const pilot_likelihood *likelihood, uint64_t seed, const pilot_draws *draws,
@@ -97,11 +96,6 @@ bool pilot_draw(const pilot_likelihood *likelihood, uint64_t seed, const pilot_d
                           (size_t)pool_size(input->threads) * model->modes.count);
     if (!job.sizes)
         return FAIL_MEMORY(err);
-    for (; job.first < draws->count; job.first += BATCH) {
-        if (!progress_report(input->watcher, "simulating", done, err))
-            return false;
-        size_t left = draws->count - job.first;
-        pool_run(input->threads, left < BATCH ? left : BATCH, draw_member, &job);
-    }
-    return true;
+    return batches_run(input, (batch_loop){"simulating", done, draws->count, SHARE}, draw_member,
+                       &job, err);
 }

@@ -1,5 +1,6 @@
 #include "pilot/noise.h"
 
+#include "pilot/batches.h"
 #include "sample/gamma.h"
 
 #include <cblas.h>
@@ -7,12 +8,6 @@
 
 /* The precision's prior is a gamma density: the paper's, which is all but flat. */
 static const double PRIOR_SHAPE = 1, PRIOR_RATE_NS2 = 1e-6;
-
-typedef struct {
-    const noise_model *noise;
-    size_t first;
-    bool failed[RUNGS];
-} search;
 
 /* The eigenvectors of the noise's covariance, whitened by the whole covariance. */
 static bool find_axes(const pilot_linear *model, const rung *at, float *axes, float *share)
@@ -39,14 +34,13 @@ static bool find_axes(const pilot_linear *model, const rung *at, float *axes, fl
     return done;
 }
 
-static void search_rung(void *context, size_t item, int worker)
+static bool search_rung(void *context, size_t k, int worker, error *err)
 {
     (void)worker;
-    search *job = context;
-    const noise_model *noise = job->noise;
-    size_t k = job->first + item;
-    job->failed[k] = !find_axes(noise->likelihood->model, &noise->likelihood->rungs[k],
-                                noise->axes[k], noise->share[k]);
+    const noise_model *noise = context;
+    return find_axes(noise->likelihood->model, &noise->likelihood->rungs[k], noise->axes[k],
+                     noise->share[k]) ||
+           FAIL(err, ERROR_SYSTEM, "cannot find the axes of the noise: memory may be out");
 }
 
 bool noise_start(const pilot_likelihood *likelihood, noise_model *noise, error *err)
@@ -63,17 +57,8 @@ bool noise_start(const pilot_likelihood *likelihood, noise_model *noise, error *
     }
     if (task->heap.failed)
         return FAIL_MEMORY(err);
-    search job = {.noise = noise};
-    for (; job.first < RUNGS; job.first += workers) {
-        if (!progress_report(task->input->watcher, "preparing the chains", 0.5, err))
-            return false;
-        pool_run(task->input->threads, (size_t)fmin((double)workers, (double)(RUNGS - job.first)),
-                 search_rung, &job);
-    }
-    for (int k = 0; k < RUNGS; k++)
-        if (job.failed[k])
-            return FAIL(err, ERROR_SYSTEM, "cannot find the axes of the noise: memory may be out");
-    return true;
+    return batches_run(task->input, (batch_loop){"preparing the chains", 0.5, RUNGS, 1},
+                       search_rung, noise, err);
 }
 
 void noise_observe(const noise_model *noise, const rung *at, int worker)

@@ -1,8 +1,11 @@
 #include "pilot/report.h"
 
+#include "pilot/batches.h"
+
+#include <gsl/gsl_statistics_float.h>
 #include <stdio.h>
 
-enum { PREDICTING_MEMBERS = 64, BASELINE_MEMBERS = 512 };
+enum { PREDICTING_MEMBERS = 64, BASELINE_MEMBERS = 512, SHARE = 16 };
 
 static void add_parameter(const pilot_problem *task, size_t index, parameter_stage stage,
                           distribution value)
@@ -45,35 +48,36 @@ static float *mean_row(const float *values, size_t count, size_t width, arena *h
     return mean;
 }
 
-/* Adds `share` of the times through one ground, with its delays, to time_ns[pick]. */
-static bool add_times(pilot_problem *task, eikonal *solver, const float *slowness_ns_m,
-                      const float *delay_ns, double share, float *time_ns, error *err)
+/* time_ns[pick] becomes the mean time through the first `count` grounds, with their delays. */
+static bool mean_times(pilot_problem *task, eikonal *const *solvers, size_t count,
+                       const float *slowness_ns_m, const float *delay_ns, float *time_ns,
+                       error *err)
 {
     const survey *picks = task->input->picks;
     arena heap = {0};
-    float *traced_ns = ARENA_NEW(&heap, float, picks->count);
-    bool ok =
-        traced_ns ? eikonal_trace(solver, slowness_ns_m, traced_ns, NULL, err) : FAIL_MEMORY(err);
+    batch_traces job = {solvers, grid_nodes(&task->nodes), picks->count, slowness_ns_m,
+                        ARENA_NEW(&heap, float, (count * picks->count))};
+    const float *mean_delay_ns = mean_row(delay_ns, count, task->delays.knots, &heap);
+    bool ok = heap.failed
+                  ? FAIL_MEMORY(err)
+                  : batches_run(task->input, (batch_loop){"predicting picks", 0.98, count, SHARE},
+                                batches_trace, &job, err);
     for (size_t i = 0; ok && i < picks->count; i++)
-        time_ns[i] +=
-            (float)(share * (traced_ns[i] + delay_of(&task->delays, delay_ns, &picks->picks[i])));
+        time_ns[i] = (float)(gsl_stats_float_mean(job.time_ns + i, picks->count, count) +
+                             delay_of(&task->delays, mean_delay_ns, &picks->picks[i]));
     arena_free(&heap);
-    task->output->figures.forward_solves++;
+    task->output->figures.forward_solves += (long)count;
     return ok;
 }
 
-static bool predict(pilot_problem *task, eikonal *solver, const float *delay_ns, error *err)
+static bool predict(pilot_problem *task, eikonal *const *solvers, const float *delay_ns, error *err)
 {
     method_output *output = task->output;
     const survey *picks = task->input->picks;
     size_t count = (size_t)fmin((double)output->ground.members, PREDICTING_MEMBERS);
-    for (size_t member = 0; member < count; member++)
-        if (!progress_report(task->input->watcher, "predicting picks", 0.98, err) ||
-            !add_times(task, solver,
-                       output->ground.slowness_ns_m + member * grid_nodes(&task->nodes),
-                       delay_ns + member * task->delays.knots, 1 / (double)count,
-                       output->predicted_ns, err))
-            return false;
+    if (!mean_times(task, solvers, count, output->ground.slowness_ns_m, delay_ns,
+                    output->predicted_ns, err))
+        return false;
     double squares = 0;
     for (size_t i = 0; i < picks->count; i++) {
         output->figures.picks_rejected += !output->kept[i];
@@ -86,7 +90,7 @@ static bool predict(pilot_problem *task, eikonal *solver, const float *delay_ns,
     return true;
 }
 
-static bool record_baseline(pilot_problem *task, eikonal *solver, const float *delay_ns,
+static bool record_baseline(pilot_problem *task, eikonal *const *solvers, const float *delay_ns,
                             baseline_record *base, error *err)
 {
     const method_output *output = task->output;
@@ -106,7 +110,7 @@ static bool record_baseline(pilot_problem *task, eikonal *solver, const float *d
     const float *delays = mean_row(delay_ns, base->members, base->knots, &task->heap);
     if (task->heap.failed)
         return FAIL_MEMORY(err);
-    if (!add_times(task, solver, ground, delays, 1, time_ns, err))
+    if (!mean_times(task, solvers, 1, ground, delays, time_ns, err))
         return false;
     for (size_t i = 0; i < picks->count; i++)
         if (output->kept[i]) {
@@ -133,7 +137,8 @@ static void measure_change(const ensemble *ground, float *mean, float *sd)
     }
 }
 
-static bool remember(pilot_problem *task, eikonal *solver, const pilot_findings *found, error *err)
+static bool remember(pilot_problem *task, eikonal *const *solvers, const pilot_findings *found,
+                     error *err)
 {
     float *change = ARENA_NEW(&task->heap, float, grid_nodes(&task->nodes));
     float *change_sd = ARENA_NEW(&task->heap, float, grid_nodes(&task->nodes));
@@ -149,7 +154,7 @@ static bool remember(pilot_problem *task, eikonal *solver, const pilot_findings 
         record.epoch = task->past->epoch + 1;
         record.baseline = task->past->baseline;
         measure_change(&task->output->ground, change, change_sd);
-    } else if (!record_baseline(task, solver, found->delay_ns, &record.baseline, err)) {
+    } else if (!record_baseline(task, solvers, found->delay_ns, &record.baseline, err)) {
         return false;
     }
     return record_store(&record, &task->nodes, &task->output->memory, err);
@@ -166,10 +171,9 @@ bool pilot_report(pilot_problem *task, const pilot_findings *found, error *err)
         !delays_publish(&task->delays, whole.delay_ns, members, &output->heap, &output->errors))
         return FAIL_MEMORY(err);
     const survey *picks = task->input->picks;
-    eikonal *solver =
-        eikonal_new(&task->nodes, picks->picks, picks->count, output->ground.physics, err);
-    bool ok = solver && list_parameters(task, &whole, err) &&
-              predict(task, solver, whole.delay_ns, err) && remember(task, solver, &whole, err);
-    eikonal_free(solver);
+    eikonal **solvers = pilot_solvers(task, picks->picks, picks->count, err);
+    bool ok = solvers && list_parameters(task, &whole, err) &&
+              predict(task, solvers, whole.delay_ns, err) && remember(task, solvers, &whole, err);
+    pilot_solvers_free(solvers);
     return ok;
 }

@@ -1,12 +1,13 @@
 #include "pilot/roughness.h"
 
 #include "core/random.h"
+#include "pilot/batches.h"
 #include "pilot/members.h"
 
 #include <gsl/gsl_statistics_double.h>
 
 /* The scatter needs many quick solves; the mean needs the accuracy of traced rays. */
-enum { SOLVED = 384, TRACED = 64 };
+enum { SOLVED = 384, TRACED = 64, SHARE = 16 };
 static const double DONE = 0.4;
 
 typedef struct {
@@ -70,37 +71,45 @@ static void measure_scatter(probe *job)
     model->curved_ns = job->curved_ns;
 }
 
-/* Adds `share` of the traced times to the roughness of every pick, or of the matched alone. */
-static bool add_traced(const probe *job, const float *slowness_ns_m, double share, bool all,
-                       error *err)
+/* One past the last member is the baseline's mean ground, whose times count the other way. */
+static bool trace_member(void *context, size_t member, int worker, error *err)
 {
-    pilot_linear *model = job->likelihood->model;
-    float *time_ns = job->likelihood->workspaces[0].time_ns;
-    if (!progress_report(model->task->input->watcher, "simulating", DONE, err) ||
-        !eikonal_trace(model->solvers[0], slowness_ns_m, time_ns, NULL, err))
+    const probe *job = context;
+    const pilot_linear *model = job->likelihood->model;
+    float *time_ns = job->likelihood->workspaces[worker].time_ns;
+    double *rough_ns = job->bending_ns + member * model->count;
+    const float *ground = job->draws.slowness_ns_m + member * model->nodes;
+    bool last = member == TRACED;
+    if (!last && !eikonal_trace(model->solvers[worker], ground, time_ns, NULL, err))
         return false;
-    model->task->output->figures.forward_solves++;
+    for (size_t i = 0; !last && i < model->count; i++)
+        rough_ns[i] = (time_ns[i] - linear_ns(model, member, ground, i)) / TRACED;
+    if (model->base_members == 0)
+        return true;
+    const float *baseline = last ? model->base_ns_m : linear_baseline(model, member);
+    if (!eikonal_trace(model->solvers[worker], baseline, time_ns, NULL, err))
+        return false;
     for (size_t i = 0; i < model->count; i++)
-        if (all || model->seen[i].matched)
-            model->seen[i].rough_ns += share * time_ns[i];
+        if (model->seen[i].matched)
+            rough_ns[i] += last ? time_ns[i] : -time_ns[i] / TRACED;
     return true;
 }
 
-static bool measure_mean(const probe *job, error *err)
+/* It borrows `bending_ns`, which is all zero until then. */
+static bool measure_mean(probe *job, error *err)
 {
     pilot_linear *model = job->likelihood->model;
-    bool later = model->base_members > 0;
-    for (size_t i = 0; i < model->count; i++)
+    pilot_problem *task = model->task;
+    if (!batches_run(task->input, (batch_loop){"simulating", DONE, TRACED + 1, SHARE}, trace_member,
+                     job, err))
+        return false;
+    task->output->figures.forward_solves += model->base_members > 0 ? 2 * TRACED + 1 : TRACED;
+    for (size_t i = 0; i < model->count; i++) {
         model->seen[i].rough_ns = linear_along(model, i, model->slowness_ns_m) - model->time_ns[i];
-    for (size_t member = 0; member < TRACED; member++) {
-        const float *ground = job->draws.slowness_ns_m + member * model->nodes;
-        if (!add_traced(job, ground, 1.0 / TRACED, true, err) ||
-            (later && !add_traced(job, linear_baseline(model, member), -1.0 / TRACED, false, err)))
-            return false;
-        for (size_t i = 0; i < model->count; i++)
-            model->seen[i].rough_ns -= linear_ns(model, member, ground, i) / TRACED;
+        for (size_t member = 0; member <= TRACED; member++)
+            model->seen[i].rough_ns += job->bending_ns[member * model->count + i];
     }
-    return (!later || add_traced(job, model->base_ns_m, 1, false, err)) && linear_trace(model, err);
+    return linear_trace(model, err);
 }
 
 bool roughness_allow(pilot_likelihood *likelihood, error *err)

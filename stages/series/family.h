@@ -5,6 +5,8 @@
 
 #include "sample/walk.h"
 
+#include <math.h>
+
 enum { MOST_HYPERS = 5 };
 
 typedef struct {
@@ -22,6 +24,7 @@ typedef enum {
 typedef struct {
     series_meaning meaning;
     double centre;
+    double skew;  /* unless it is 0, a value v stands for (exp(skew x v) - 1) / skew */
     size_t terms; /* each scaled so that its prior is not far from the standard normal */
     size_t hypers;
     hyperprior priors[MOST_HYPERS];
@@ -48,6 +51,16 @@ typedef struct {
     void (*study)(void *context, const float *slopes);
     void (*design)(void *context, const float *form, float *slopes);
 } series_family;
+
+/* The rate at which a skewed ground changes with its value, and that value. */
+double series_gain(const series_family *family, double excess);
+double series_skew(const series_family *family, double excess);
+
+static inline float series_unskew(const series_family *family, float value)
+{
+    float skew = (float)family->skew;
+    return skew > 0 ? (expf(skew * value) - 1) / skew : value;
+}
 
 /* The hyperparameter whose prior has as much below it as the standard normal has below `score`. */
 double hyperprior_value(const hyperprior *prior, double score);

@@ -134,7 +134,7 @@ static void to_slowness(const guide *map, const float *values, float *slowness_n
     series_meaning meaning = map->family->meaning;
     float centre = (float)map->family->centre;
     for (size_t node = 0; node < model->nodes; node++) {
-        float value = centre + values[node];
+        float value = centre + series_unskew(map->family, values[node]);
         if (meaning == SERIES_EPS)
             value = sqrtf(value > 1 ? value : 1) * (float)FASTEST_NS_M;
         else if (meaning == SERIES_LOG_SLOWNESS)
@@ -213,14 +213,17 @@ double guide_value(const guide *map, size_t node, double slowness_ns_m)
     if (family->meaning == SERIES_STEP)
         return (slowness_ns_m - model->trend_ns_m[node] - model->level_ns_m) /
                model->scale_ns_m[node];
-    return (family->meaning == SERIES_EPS ? eps_of(slowness_ns_m) : log(slowness_ns_m)) -
-           family->centre;
+    if (family->meaning == SERIES_LOG_SLOWNESS)
+        return log(slowness_ns_m) - family->centre;
+    return series_skew(family, eps_of(slowness_ns_m) - family->centre);
 }
 
 double guide_slope(const guide *map, size_t node, double slowness_ns_m)
 {
     if (map->family->meaning == SERIES_STEP)
         return map->errors->model->scale_ns_m[node];
-    return map->family->meaning == SERIES_EPS ? slowness_ns_m / (2 * eps_of(slowness_ns_m))
-                                              : slowness_ns_m;
+    if (map->family->meaning == SERIES_LOG_SLOWNESS)
+        return slowness_ns_m;
+    double eps = eps_of(slowness_ns_m);
+    return series_gain(map->family, eps - map->family->centre) * slowness_ns_m / (2 * eps);
 }

@@ -66,11 +66,10 @@ static double log_prior(void *context, const float *terms, const float *values)
 static void study(void *context, const float *slopes)
 {
     const matern_series *self = context;
-    int worker = 0;
     size_t count = self->model->count;
     size_t nodes = self->model->nodes;
     for (size_t i = 0; i < count; i++) {
-        circulant_transform(self->field, worker, slopes + i * nodes, count, self->spectra + i);
+        circulant_transform(self->field, slopes + i * nodes, count, self->spectra + i);
         self->mean_slopes[i] = (float)self->mean_unit * self->spectra[i];
     }
     for (size_t k = 0; k < self->frequencies; k++)
@@ -112,24 +111,31 @@ static void describe_ground(const matern_options *options, matern_series *self,
     family->meaning = SERIES_EPS;
     family->flat_terms = 1;
     family->centre = fmin(fmax(fitted, mean[0]), mean[1]);
+    family->skew = self->model->skew_m_ns * slowness_of(fitted) / (2 * fitted);
     family->priors[SD] = between("eps_sd", options->eps_sd, false);
     family->priors[SCALE] = between("scale_m", options->scale_m, true);
     family->priors[ANGLE] = between("angle_deg", options->angle_deg, false);
     family->priors[RATIO] = between("ratio", options->ratio, false);
     family->priors[SHAPE] = between("shape", options->shape, true);
     self->mean_unit = (mean[1] - mean[0]) / sqrt(12);
-    self->least_term = (mean[0] - family->centre) / self->mean_unit;
-    self->most_term = (mean[1] - family->centre) / self->mean_unit;
+    self->least_term = series_skew(family, mean[0] - family->centre) / self->mean_unit;
+    self->most_term = series_skew(family, mean[1] - family->centre) / self->mean_unit;
 }
 
 static bool add_mean(const chained_problem *problem, const matern_options *options,
-                     const series_family *family, float *first_term, error *err)
+                     const series_family *family, series_draws draws, error *err)
 {
+    float *first_term = draws.first_term;
     const matern_series *self = family->context;
     for (size_t member = 0; member < problem->task.output->ground.members; member++)
-        first_term[member] = (float)(family->centre + self->mean_unit * first_term[member]);
+        first_term[member] =
+            (float)(family->centre +
+                    series_unskew(family, (float)self->mean_unit * first_term[member]));
     if (problem->task.past)
         return chained_add_parameter(problem, "step_mean", NULL, first_term, err);
+    for (size_t member = 0; member < problem->task.output->ground.members; member++)
+        first_term[member] =
+            (float)eps_of(slowness_of(fmax(first_term[member], 1)) + draws.level_ns_m[member]);
     hyperprior uniform = between("eps_mean", options->eps_mean, false);
     density prior = hyperprior_density(&uniform);
     return chained_add_parameter(problem, uniform.name, &prior, first_term, err);
@@ -145,7 +151,6 @@ bool matern_sample(chained_problem *problem, const matern_options *options,
     self.mean_slopes = ARENA_NEW(&task->heap, float, count);
     self.spectra = ARENA_NEW(&task->heap, float, (self.frequencies * count));
     self.least_amplitude = ARENA_NEW(&task->heap, float, self.frequencies);
-    float *first_term = ARENA_NEW(&task->heap, float, (size_t)task->options->members);
     if (task->heap.failed)
         return FAIL_MEMORY(err);
     series_family family = {.terms = self.variables + 1,
@@ -166,8 +171,9 @@ bool matern_sample(chained_problem *problem, const matern_options *options,
     self.field =
         circulant_new(&task->nodes, self.variables, &typical, random_derive(task->seed, SEED_PATH),
                       pool_size(task->input->threads), err);
-    bool done = self.field && series_sample(problem, &family, moves, first_term, err) &&
-                add_mean(problem, options, &family, first_term, err);
+    series_draws draws;
+    bool done = self.field && series_sample(problem, &family, moves, &draws, err) &&
+                add_mean(problem, options, &family, draws, err);
     circulant_free(self.field);
     return done;
 }

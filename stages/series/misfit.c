@@ -3,6 +3,7 @@
 #include "pilot/members.h"
 
 #include <cblas.h>
+#include <gsl/gsl_statistics_double.h>
 #include <lapacke.h>
 
 static const double LEAST_SHARED = 0.02; /* of the fitted noise: an axis with less is left out */
@@ -51,8 +52,24 @@ static bool find_axes(misfit *errors, arena *scratch, error *err)
     return true;
 }
 
-bool misfit_start(const pilot_linear *model, misfit *errors, error *err)
+/* Through the prior's volume and the bending that it cannot show, a series would have a view of
+ * time zero, and a wrong one: too late, and the soil too dry. So the series is the ground as it
+ * appears with a time zero of 0, and each member's level then follows its own time zero. That is,
+ * as far as the picks fix their sum. */
+static void tie_level(pilot_linear *model, misfit *errors)
 {
+    const double *length_m = model->mode_ns + MODE_LEVEL * model->count;
+    double fixed_ns2 = (double)errors->kept * pow(model->modes.sd_ns[MODE_TIME_ZERO], 2);
+    errors->level_per_ns =
+        fixed_ns2 / (fixed_ns2 + model->noise_ns2) / gsl_stats_mean(length_m, 1, model->count);
+    cblas_daxpy((int)model->count, -errors->level_per_ns, length_m, 1,
+                model->mode_ns + MODE_TIME_ZERO * model->count, 1);
+}
+
+bool misfit_start(pilot_linear *model, misfit *errors, error *err)
+{
+    if (!model->task->past) /* the series has a mean of its own */
+        model->modes.sd_ns[MODE_LEVEL] = model->level_ns_m = 0;
     arena *heap = &model->task->heap;
     *errors = (misfit){model, .target_ns = ARENA_NEW(heap, float, model->count),
                        .weight = ARENA_NEW(heap, float, model->count)};
@@ -76,6 +93,8 @@ bool misfit_start(const pilot_linear *model, misfit *errors, error *err)
     }
     if (errors->kept == 0)
         return FAIL(err, ERROR_INPUT, "no pick agrees with the others");
+    if (!model->task->past)
+        tie_level(model, errors);
     arena scratch = {0};
     bool done = find_axes(errors, &scratch, err);
     arena_free(&scratch);
@@ -163,5 +182,8 @@ double misfit_draw_delays(const misfit *errors, double noise_ns2, size_t member,
     for (int i = 0; i < count; i++)
         space->pull[i] = errors->weight[i] * space->miss[i] / noise_ns2;
     pilot_condition_delays(model, member, space->sizes, space->pull, delay_ns);
-    return space->sizes[MODE_LEVEL] + linear_level_ns_m(model, space->pull) - model->level_ns_m;
+    double time_zero_ns =
+        space->sizes[MODE_TIME_ZERO] + linear_mode_size(model, MODE_TIME_ZERO, space->pull);
+    return space->sizes[MODE_LEVEL] + linear_mode_size(model, MODE_LEVEL, space->pull) -
+           model->level_ns_m - errors->level_per_ns * time_zero_ns;
 }

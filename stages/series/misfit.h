@@ -8,9 +8,10 @@
 
 typedef struct {
     const pilot_linear *model;
-    size_t kept;      /* picks that are no outliers */
-    float *target_ns; /* for each pick: what the solver's quick time should come to */
-    float *weight;    /* makes the picks' noise alike; 0 for an outlier */
+    size_t kept;         /* picks that are no outliers */
+    float *target_ns;    /* for each pick: what the solver's quick time should come to */
+    float *weight;       /* makes the picks' noise alike; 0 for an outlier */
+    double level_per_ns; /* the slowness that a member loses for each ns of its time zero */
     size_t rank;
     float *axes;        /* [axis][pick] */
     double *shared_ns2; /* the variance along each */
@@ -24,7 +25,7 @@ typedef struct {
 } misfit_space;
 
 /* Follows pilot_fit. The arrays belong to the problem, and a failure of the second stays there. */
-bool misfit_start(const pilot_linear *model, misfit *errors, error *err);
+bool misfit_start(pilot_linear *model, misfit *errors, error *err);
 misfit_space misfit_space_new(const misfit *errors);
 
 /* Leaves the weighted misses in space->miss. It takes one forward solve. */

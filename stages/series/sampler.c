@@ -1,5 +1,6 @@
 #include "series/sampler.h"
 
+#include "pilot/batches.h"
 #include "sample/columns.h"
 #include "series/aim.h"
 
@@ -7,7 +8,7 @@
 #include <string.h>
 
 /* A step of the hyperparameters costs several solves, and the noise alone needs few steps. */
-enum { HYPERS_EVERY = 3, NOISE_EVERY = 4, GUIDED_STEPS = 3, BATCH = 64 };
+enum { HYPERS_EVERY = 3, NOISE_EVERY = 4, GUIDED_STEPS = 3, SHARE = 64 };
 enum { FIT_PILOT_POINTS = 48, FIT_PRIOR_SD = 2 };
 
 /* Of a chain's point and of its last trial, so that the point's need not be made again. */
@@ -22,10 +23,9 @@ typedef struct {
     guide map;
     view_pair *pairs; /* for each chain; or, while members are made, for each worker */
     const float *draws;
-    size_t first_member; /* of the batch */
-    float *noise_ns;     /* for each member */
-    float *hyper;        /* [hyperparameter][member] */
-    float *first_term;
+    float *noise_ns; /* for each member */
+    float *hyper;    /* [hyperparameter][member] */
+    float *first_term, *level_ns_m;
 } sampler;
 
 chained_options series_fit_options(const chained_options *given)
@@ -109,14 +109,14 @@ static double clearance(void *context, walk_seat seat, const float *point, const
 }
 
 /* The ground that the picks judged lies on the baseline's mean; a member's lies on its own. */
-static void make_member(void *context, size_t item, int worker)
+static bool make_member(void *context, size_t member, int worker, error *err)
 {
+    (void)err;
     const sampler *work = context;
     const pilot_problem *task = &work->problem->task;
     const pilot_linear *model = work->errors.model;
     const guide_space *space = &work->map.spaces[worker];
     const ensemble *ground = &task->output->ground;
-    size_t member = work->first_member + item;
     size_t leading = guide_leading(&work->map);
     const float *point = work->draws + member * (leading + work->map.family->terms);
     walk_seat seat = {(size_t)worker, worker};
@@ -126,7 +126,6 @@ static void make_member(void *context, size_t item, int worker)
         view = view_of(work, seat, (const float[MOST_HYPERS + 1]){0}, &outside);
     guide_ground(&work->map, worker, view, point + leading);
     work->noise_ns[member] = (float)view->noise_ns;
-    work->first_term[member] = space->terms[0];
     for (size_t k = 0; k + 1 < leading; k++)
         work->hyper[k * ground->members + member] = (float)view->hyper[k];
 
@@ -136,10 +135,13 @@ static void make_member(void *context, size_t item, int worker)
     misfit_solve(&work->errors, worker, space->slowness_ns_m, &space->misses);
     float level_ns_m = (float)misfit_draw_delays(&work->errors, view->variance_ns2, member, &stream,
                                                  &space->misses, delay_ns);
+    work->first_term[member] = space->terms[0];
+    work->level_ns_m[member] = level_ns_m;
     for (size_t node = 0, at = member * model->nodes; node < model->nodes; node++, at++)
         ground->slowness_ns_m[at] = no_faster_than_air(
             space->slowness_ns_m[node] + level_ns_m +
             (task->past ? ground->baseline_ns_m[at] - model->base_ns_m[node] : 0));
+    return true;
 }
 
 static bool inspect(void *context, const float *draws, mixing *worst, error *err)
@@ -149,13 +151,9 @@ static bool inspect(void *context, const float *draws, mixing *worst, error *err
     size_t members = task->output->ground.members;
     size_t chains = (size_t)work->problem->options.chains;
     work->draws = draws;
-    for (work->first_member = 0; work->first_member < members; work->first_member += BATCH) {
-        if (!progress_report(task->input->watcher, "sampling", 1, err))
-            return false;
-        pool_run(task->input->threads, (size_t)fmin((double)(members - work->first_member), BATCH),
-                 make_member, work);
-    }
-    return mixing_of_columns(work->first_term, members / chains, chains, 1, NULL, worst, err) &&
+    return batches_run(task->input, (batch_loop){"sampling", 1, members, SHARE}, make_member, work,
+                       err) &&
+           mixing_of_columns(work->first_term, members / chains, chains, 1, NULL, worst, err) &&
            chained_inspect_cells(work->problem, worst, err);
 }
 
@@ -171,8 +169,8 @@ static bool allocate(sampler *work, error *err)
             (view_pair){.views = {guide_view_new(&work->map), guide_view_new(&work->map)}};
     work->noise_ns = ARENA_NEW(&task->heap, float, members);
     work->hyper = ARENA_NEW(&task->heap, float, (members * MOST_HYPERS));
-    if (!work->first_term)
-        work->first_term = ARENA_NEW(&task->heap, float, members);
+    work->first_term = ARENA_NEW(&task->heap, float, members);
+    work->level_ns_m = ARENA_NEW(&task->heap, float, members);
     return task->heap.failed ? FAIL_MEMORY(err) : pilot_ensemble(task, err);
 }
 
@@ -197,10 +195,9 @@ static bool conclude(const sampler *work, error *err)
 }
 
 bool series_sample(chained_problem *problem, const series_family *family,
-                   const series_options *options, float *first_term, error *err)
+                   const series_options *options, series_draws *draws, error *err)
 {
     sampler work = {.problem = problem};
-    work.first_term = first_term;
     const walk_target target = {.size = family->hypers + 1 + family->terms,
                                 .leading = family->hypers + 1,
                                 .log_density = log_density,
@@ -212,8 +209,11 @@ bool series_sample(chained_problem *problem, const series_family *family,
         WALK_DREAM, .leading_every = family->hypers > 0 ? HYPERS_EVERY : NOISE_EVERY,
         .tries = (size_t)options->tries, .guided = options->guided ? GUIDED_STEPS : 0};
     walk_result result;
-    return misfit_start(&problem->model, &work.errors, err) &&
-           guide_start(family, &work.errors, options->model_error_ns, &work.map, err) &&
-           guide_aim(&work.map, err) && allocate(&work, err) &&
-           chained_walk(problem, &target, moves, &result, err) && conclude(&work, err);
+    bool done = misfit_start(&problem->model, &work.errors, err) &&
+                guide_start(family, &work.errors, options->model_error_ns, &work.map, err) &&
+                guide_aim(&work.map, err) && allocate(&work, err) &&
+                chained_walk(problem, &target, moves, &result, err) && conclude(&work, err);
+    if (draws)
+        *draws = (series_draws){work.first_term, work.level_ns_m};
+    return done;
 }

@@ -1,5 +1,6 @@
 #include "series/truncation.h"
 
+#include "pilot/batches.h"
 #include "prior/patterns.h"
 
 enum { MOST_LEVELS = 10, TRACED_MEMBERS = 16 };
@@ -12,6 +13,9 @@ typedef struct {
 typedef struct {
     const chained_problem *problem;
     size_t reference;
+    const int *orders; /* [level][2] */
+    level maps;        /* of the first level; the others follow */
+    int worker;
     patterns set;
     float *values, *scratch, *sizes, *time_ns;
     double *sum, *squares, *products;
@@ -36,7 +40,7 @@ static bool add_misfit(const cutter *work, size_t member, float *rms_ns, error *
 {
     const pilot_linear *model = &work->problem->model;
     const pilot_problem *task = model->task;
-    if (!eikonal_trace(model->solvers[0], work->values, work->time_ns, NULL, err))
+    if (!eikonal_trace(model->solvers[work->worker], work->values, work->time_ns, NULL, err))
         return false;
     const float *delay_ns = work->problem->delay_ns + member * task->delays.knots;
     double squares = 0;
@@ -99,6 +103,19 @@ static bool describe_level(cutter work, const int order[2], const level *maps, a
     return true;
 }
 
+static bool cut_level(void *context, size_t index, int worker, error *err)
+{
+    cutter work = *(const cutter *)context;
+    work.worker = worker;
+    size_t first = index * work.problem->model.nodes;
+    const level maps = {work.maps.mean_ns_m + first, work.maps.sd_ns_m + first,
+                        work.maps.correlation + first, work.maps.rms_ns + index};
+    arena heap = {0};
+    bool done = describe_level(work, work.orders + 2 * index, &maps, &heap, err);
+    arena_free(&heap);
+    return done;
+}
+
 static int nearest(double at_m, double first_m, double step_m, int count)
 {
     return isnan(at_m) ? count / 2
@@ -122,17 +139,13 @@ bool truncation_report(const chained_problem *problem, int columns, int rows, co
                   bundle_add(details, "truncated_sd_ns_m", BUNDLE_FLOAT, levels, size, NULL),
                   bundle_add(details, "truncated_correlation", BUNDLE_FLOAT, levels, size, NULL),
                   bundle_add(details, "truncated_rms_ns", BUNDLE_FLOAT, levels, 1, NULL)};
-    const cutter work = {problem, .reference = (size_t)ix * nodes->nz + iz};
-    bool done = !details->heap.failed || FAIL_MEMORY(err);
-    for (int k = 1; done && k <= levels; k++, order += 2) {
-        arena heap = {0};
+    if (details->heap.failed)
+        return FAIL_MEMORY(err);
+    cutter work = {problem, (size_t)ix * nodes->nz + iz, order, .maps = maps};
+    for (int k = 1; k <= levels; k++, order += 2) {
         order[0] = (k * columns + levels - 1) / levels;
         order[1] = (k * rows + levels - 1) / levels;
-        done = progress_report(task->input->watcher, "truncating", 1, err) &&
-               describe_level(work, order, &maps, &heap, err);
-        arena_free(&heap);
-        maps = (level){maps.mean_ns_m + size, maps.sd_ns_m + size, maps.correlation + size,
-                       maps.rms_ns + 1};
     }
-    return done;
+    return batches_run(task->input, (batch_loop){"truncating", 1, (size_t)levels, 1}, cut_level,
+                       &work, err);
 }
