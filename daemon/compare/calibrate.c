@@ -4,7 +4,7 @@
 #include "probe/radar.h"
 
 /* More take long, and add little: most of the error lasts from epoch to epoch. */
-enum { LEAST_POINTS = 3, MOST_POINTS = 400 };
+enum { LEAST_POINTS = 3, MOST_POINTS = 300 };
 
 /* The chosen matches of one panel. */
 typedef struct {

@@ -95,15 +95,35 @@ static void date_ticks(span range, double most, ticks *found)
     }
 }
 
+static void bottom_ticks(cairo_t *pen, const plot *on, ticks *found)
+{
+    char longest[LABEL_SIZE];
+    snprintf(longest, sizeof longest, "%.4g", fmax(fabs(on->x.from), fabs(on->x.to)));
+    double room = canvas_text_width(pen, on->dates ? "May 2000" : longest) + 1.2 * FONT_PT;
+    (on->dates ? date_ticks : number_ticks)(on->x, fmin(on->area.width / room, 8), found);
+}
+
+static double widest_label(cairo_t *pen, const ticks *marks)
+{
+    double widest = 0;
+    for (int i = 0; i < marks->count; i++)
+        widest = fmax(widest, canvas_text_width(pen, marks->label[i]));
+    return widest;
+}
+
+double plot_label_width(cairo_t *pen, const plot *on)
+{
+    ticks marks = {0};
+    bottom_ticks(pen, on, &marks);
+    return widest_label(pen, &marks);
+}
+
 static void draw_bottom(cairo_t *pen, const plot *on, const char *title)
 {
     const rectangle *area = &on->area;
     double y = area->top + area->height;
     ticks marks = {0};
-    char longest[LABEL_SIZE];
-    snprintf(longest, sizeof longest, "%.4g", fmax(fabs(on->x.from), fabs(on->x.to)));
-    double room = canvas_text_width(pen, on->dates ? "May 2000" : longest) + 1.2 * FONT_PT;
-    (on->dates ? date_ticks : number_ticks)(on->x, fmin(area->width / room, 8), &marks);
+    bottom_ticks(pen, on, &marks);
     for (int i = 0; i < marks.count; i++) {
         double x = plot_x(on, marks.at[i]);
         canvas_line(pen, x, y, x, y + TICK_PT);
@@ -123,12 +143,11 @@ void plot_axis(cairo_t *pen, const plot *on, edge side, const char *title)
         return;
     }
     const rectangle *area = &on->area;
-    double outward = side == EDGE_LEFT ? -1 : 1, widest = 0;
+    double outward = side == EDGE_LEFT ? -1 : 1;
     double x = area->left + (side == EDGE_RIGHT) * area->width;
     ticks marks = {0};
     number_ticks(on->y, fmin(area->height / (1.4 * FONT_PT), 10), &marks);
-    for (int i = 0; i < marks.count; i++)
-        widest = fmax(widest, canvas_text_width(pen, marks.label[i]));
+    double widest = widest_label(pen, &marks);
     for (int i = 0; i < marks.count; i++) {
         double y = plot_y(on, marks.at[i]);
         canvas_line(pen, x, y, x + outward * TICK_PT, y);

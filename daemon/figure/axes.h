@@ -28,6 +28,9 @@ span span_rounded(span range, double least);
 double plot_x(const plot *on, double x);
 double plot_y(const plot *on, double y);
 
+/* Of the widest label along the bottom. */
+double plot_label_width(cairo_t *pen, const plot *on);
+
 void plot_frame(cairo_t *pen, const plot *on);
 
 /* With a `title`, which may be empty, the ticks have labels too. */

@@ -8,7 +8,7 @@
 enum { TITLE_SIZE = 64, DAY_S = 86400 };
 
 static const double MOST_HEIGHT = 200 * PT_PER_MM, MOST_SECTION_HEIGHT = 110 * PT_PER_MM;
-static const double LEFT = 4.2 * FONT_PT, BOTTOM = 3.4 * FONT_PT, GAP = 1.3 * FONT_PT;
+static const double LEFT = 4.6 * FONT_PT, BOTTOM = 3.4 * FONT_PT, GAP = 1.3 * FONT_PT;
 static const double LINE = 1.25 * FONT_PT;
 
 typedef struct {
@@ -182,7 +182,7 @@ static void draw_section(drawing *work, const arrangement *laid, size_t index)
 }
 
 /* The columns that give the largest sections, with a liking for few rows. */
-static arrangement arrange(const drawing *work, double width)
+static arrangement arrange(const drawing *work, double width, double gap)
 {
     const double liking = 0.8;
     box whole = extent_of(&work->epochs->cells);
@@ -199,14 +199,14 @@ static arrangement arrange(const drawing *work, double width)
         double pitch = (width - LEFT - SHADING_KEY_WIDTH) / (double)columns;
         double height = (MOST_HEIGHT - BOTTOM) / (double)rows - best.header - GAP / 2;
         height = fmin(fmax(height, 4 * FONT_PT), MOST_SECTION_HEIGHT);
-        double scale = fmin((pitch - GAP) / across_m, height / down_m);
+        double scale = fmin((pitch - gap) / across_m, height / down_m);
         double score = scale * pow(liking * liking, (double)rows);
         if ((pitch < least_pitch && columns > 1) || score <= best_score ||
             (rows - 1) * columns >= work->count)
             continue;
         best_score = score;
         best = (arrangement){columns,       rows,
-                             scale,         fmax(scale * across_m + GAP, least_pitch),
+                             scale,         fmax(scale * across_m + gap, least_pitch),
                              best.header,   scale * across_m,
                              scale * down_m};
     }
@@ -218,7 +218,10 @@ static canvas_size draw_sections(cairo_t *pen, double width, void *subject)
     drawing *work = subject;
     work->pen = pen;
     const double least_key = 19 * FONT_PT, most_key = 32 * FONT_PT;
-    arrangement laid = arrange(work, width);
+    arrangement laid = arrange(work, width, GAP);
+    box whole = extent_of(&work->epochs->cells);
+    const plot trial = {.area.width = laid.width, .x = {whole.left_m, whole.right_m}};
+    laid = arrange(work, width, fmax(GAP, plot_label_width(pen, &trial) + 0.7 * FONT_PT));
     for (size_t i = 0; i < work->count; i++)
         draw_section(work, &laid, i);
     double right = LEFT + (double)laid.columns * laid.pitch;

@@ -150,7 +150,9 @@ static bool read_moisture(reader *from, const sheet_row *row, const moisture_col
                    &sd, err) ||
         (source->date && !read_time(from, source->date, "", &one, err)))
         return false;
-    if (!(fabs(theta.value) < LEAST_CODE)) {
+    bool has_depths =
+        form->at[LABEL_DEPTH] >= 0 || form->at[LABEL_ELEVATION] >= 0 || form->at[LABEL_TOP] >= 0;
+    if (!(fabs(theta.value) < LEAST_CODE) || (has_depths && isnan(one.top_m) && !one.zone)) {
         from->missing++;
         return true;
     }
