@@ -42,7 +42,8 @@ static bool solve_picks(fitter *work, error *err)
 {
     pilot_linear *model = work->model;
     int count = (int)model->count;
-    sgs_krige(&model->task->path, model->range_m, model->sill, work->kriging);
+    pool *threads = model->task->input->threads;
+    sgs_krige(&model->task->path, model->range_m, model->sill, work->kriging, threads);
     linear_simulation(model, work->kriging, work->scatter, work->response);
     memcpy(work->pull, model->data_ns, model->count * sizeof *work->pull);
     for (size_t i = 0; i < model->task->pilots; i++) {
@@ -51,15 +52,13 @@ static bool solve_picks(fitter *work, error *err)
         cblas_daxpy(count, -work->pilot_mean[i], row, 1, work->pull, 1);
         cblas_dscal(count, work->pilot_sd[i], row, 1);
     }
-    pool *threads = model->task->input->threads;
     memcpy(work->factor, work->scatter, model->count * model->count * sizeof *work->factor);
-    symmetric_add_gram(model->count, work->factor, 1, 1, model->task->pilots, work->response,
-                       threads);
+    square_add_gram(model->count, work->factor, 1, 1, model->task->pilots, work->response, threads);
     linear_add_errors(model, work->factor);
-    if (!symmetric_factor(model->count, work->factor, threads, err))
+    if (!square_factor(model->count, work->factor, threads, err))
         return false;
-    symmetric_solve(model->count, work->factor, work->pull);
-    symmetric_invert(model->count, work->factor, work->inverse, threads);
+    square_solve(model->count, work->factor, work->pull);
+    square_invert(model->count, work->factor, work->inverse, threads);
     return true;
 }
 
@@ -130,8 +129,9 @@ static bool take_step(fitter *work, int step, error *err)
     if (!solve_picks(work, err))
         return false;
     move_ground(work);
+    double believed_ns2 = model->noise_ns2;
     refit_noise(work);
-    gathers_refit(model, work->inverse, work->pull, step);
+    gathers_refit(model, work->inverse, work->pull, step, model->noise_ns2 / believed_ns2);
     if (model->task->past)
         widen_memory(model, model->slowness_ns_m, model->trend_ns_m);
     else

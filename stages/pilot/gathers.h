@@ -9,5 +9,6 @@ void gathers_free(pilot_linear *model);
 
 /* Gives each gather its usual sd again, unless the picks speak against that. `inverse` is the
  * picks' inverse covariance, and `pull` that times the data. */
-void gathers_refit(pilot_linear *model, const double *inverse, const double *pull, int step);
+void gathers_refit(pilot_linear *model, const double *inverse, const double *pull, int step,
+                   double noise_growth);
 void gathers_warn(const pilot_linear *model);

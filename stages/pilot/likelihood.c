@@ -16,7 +16,7 @@ static const double LEAST_SHARE = 1e-4; /* keeps every rung within the proposal'
 void likelihood_condition(const pilot_linear *model, const rung *at, const pilot_workspace *space)
 {
     const pilot_problem *task = model->task;
-    symmetric_solve(model->count, at->factor, space->miss_ns);
+    square_solve(model->count, at->factor, space->miss_ns);
     linear_pull(model, at->kriging, space->miss_ns, space->scores);
     for (size_t i = 0; i < task->pilots; i++)
         space->scores[task->pilot_node[i]] = 0;
@@ -87,15 +87,15 @@ static bool fit_proposal(const pilot_linear *model, rung *at, double *white, err
         precision[i * pilots + i] += 1 / (start_sd * start_sd);
         mean[i] += start_mean / (start_sd * start_sd);
     }
-    if (!symmetric_factor(pilots, precision, NULL, err))
+    if (!square_factor(pilots, precision, NULL, err))
         return false;
-    symmetric_whiten(pilots, precision, mean);
+    square_whiten(pilots, precision, mean);
     at->share = log(at->mass) - at->log_determinant - log_diagonal(pilots, precision) -
                 0.5 * (cblas_ddot(count, data, 1, data, 1) - cblas_ddot(size, mean, 1, mean, 1));
     cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, size, precision, size, mean,
                 1);
     LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'L', size, precision, size);
-    if (!symmetric_factor(pilots, precision, NULL, err))
+    if (!square_factor(pilots, precision, NULL, err))
         return false;
     for (size_t i = 0; i < pilots; i++)
         for (size_t j = 0; j < i; j++)
@@ -143,10 +143,10 @@ static bool build_rung(pilot_linear *model, int index, rung *at, error *err)
     double lag_m = RESOLVED_M * task->path.anisotropy;
     double sill = model->sill * (1 - variogram_correlation(lag_m, model->range_m)) /
                   (1 - variogram_correlation(lag_m, range_m));
-    sgs_krige(&task->path, range_m, sill, at->kriging);
+    sgs_krige(&task->path, range_m, sill, at->kriging, task->input->threads);
     linear_simulation(model, at->kriging, at->factor, at->response);
     linear_add_errors(model, at->factor);
-    if (!symmetric_factor(model->count, at->factor, task->input->threads, err))
+    if (!square_factor(model->count, at->factor, task->input->threads, err))
         return false;
     at->log_determinant = log_diagonal(model->count, at->factor);
     return true;
@@ -251,7 +251,7 @@ double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *
         space->miss_ns[i] = model->data_ns[i] - space->time_ns[i] + likelihood->usual_bending_ns[i];
     cblas_dgemv(CblasRowMajor, CblasTrans, (int)pilots, count, -1, at->response, count,
                 space->values, 1, 1, space->miss_ns, 1);
-    symmetric_whiten(model->count, at->factor, space->miss_ns);
+    square_whiten(model->count, at->factor, space->miss_ns);
     return log(at->mass) + log_start(model, space->values) - at->log_determinant -
            0.5 * cblas_ddot(count, space->miss_ns, 1, space->miss_ns, 1);
 }

@@ -127,15 +127,15 @@ void linear_simulation(pilot_linear *model, const sgs_kriging *kriging, double *
     pool_run(threads, strips, sense_strip, &job);
     for (; job.first_node < model->nodes; job.first_node += LINEAR_BLOCK_ROWS) {
         pool_run(threads, strips, copy_strip, &job);
-        symmetric_add_gram(model->count, scatter, job.first_node > 0, 1, block_rows(&job),
-                           model->block, threads);
+        square_add_gram(model->count, scatter, job.first_node > 0, 1, block_rows(&job),
+                        model->block, threads);
     }
 }
 
 static void add_gram(const pilot_linear *model, size_t count, const double *rows, double factor,
                      double *square)
 {
-    symmetric_add_gram(model->count, square, 1, factor, count, rows, model->task->input->threads);
+    square_add_gram(model->count, square, 1, factor, count, rows, model->task->input->threads);
 }
 
 void linear_add_errors(pilot_linear *model, double *covariance)

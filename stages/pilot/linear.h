@@ -7,8 +7,8 @@
  * and the picks count only by how they differ from the baseline's, so lasting errors cancel. */
 #pragma once
 
+#include "core/square.h"
 #include "pilot/problem.h"
-#include "pilot/symmetric.h"
 
 enum { LINEAR_BLOCK_ROWS = 576 }; /* more than there can be delay modes */
 enum { LINEAR_STRIP = 64 };       /* picks that one thread takes back through the simulation */

@@ -35,7 +35,7 @@ static void krige(void *context, size_t range, int worker)
     const sampler *work = context;
     const pilot_problem *task = work->task;
     sgs_krige(&task->path, task->least_range_m * pow(range_ratio(task), (double)range), 1,
-              work->kriging + range * task->path.steps);
+              work->kriging + range * task->path.steps, NULL);
 }
 
 static const double *draw_parameters(const sampler *work, size_t sample, int worker)

@@ -100,10 +100,24 @@ static sgs_kriging krige_step(const sgs_path *path, const sgs_step *step, double
     return result;
 }
 
-void sgs_krige(const sgs_path *path, double range_m, double sill, sgs_kriging *kriging)
+typedef struct {
+    const sgs_path *path;
+    double range, sill;
+    sgs_kriging *kriging;
+} kriging_job;
+
+static void krige_item(void *context, size_t step, int worker)
 {
-    for (size_t i = 0; i < path->steps; i++)
-        kriging[i] = krige_step(path, &path->step[i], range_m / path->nodes.step_m, sill);
+    (void)worker;
+    const kriging_job *job = context;
+    job->kriging[step] = krige_step(job->path, &job->path->step[step], job->range, job->sill);
+}
+
+void sgs_krige(const sgs_path *path, double range_m, double sill, sgs_kriging *kriging,
+               pool *threads)
+{
+    pool_run(threads, path->steps, krige_item,
+             &(kriging_job){path, range_m / path->nodes.step_m, sill, kriging});
 }
 
 void sgs_simulate(const sgs_path *path, const sgs_kriging *kriging, float *values)

@@ -4,6 +4,7 @@
 
 #include "core/arena.h"
 #include "core/grid.h"
+#include "core/pool.h"
 
 #include <stdint.h>
 
@@ -34,7 +35,8 @@ bool sgs_plan(const grid *nodes, const int *pilot_node, size_t pilots, double an
               uint64_t seed, arena *heap, sgs_path *path);
 
 /* Fills kriging[path->steps] for an exponential variogram. */
-void sgs_krige(const sgs_path *path, double range_m, double sill, sgs_kriging *kriging);
+void sgs_krige(const sgs_path *path, double range_m, double sill, sgs_kriging *kriging,
+               pool *threads);
 
 /* values[node] holds the pilot points' values and a standard normal score for each other node, and
  * becomes the field. The map is linear. */

@@ -115,7 +115,7 @@ static bool multiply_by_quadratic(sampler *work, error *err)
 {
     int size = work->task->dimensions;
     if (!quadratic_fit(work->scores, work->values, work->fitted, (size_t)size, work->slope,
-                       work->axes, err))
+                       work->axes, work->task->threads, err))
         return false;
     if (LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'L', size, work->axes, size, work->bend) != 0)
         return FAIL(err, ERROR_NUMERIC, "the proposal cannot be refitted");

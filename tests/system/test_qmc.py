@@ -200,3 +200,13 @@ def test_a_drying_front_beats_sirt(shared):
     assert max(score["theta_vs_sirt"], score["change_vs_sirt"]) <= 1
     assert score["alerts_due"] > 0
     assert score["alerts_false"] == score["alerts_missed"] == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_loud_noise_is_no_drifting_clock(seed):
+    depths_m = np.linspace(4, 8, 17)
+    surveys = [uniform_picks(depths_m=depths_m, seed=seed, noise_ns=3.8)]
+    invert(surveys, node_m=0.5)
+    (epoch,) = table("epochs")
+    assert float(epoch["noise_ns"]) == pytest.approx(3.8, rel=0.15)
+    assert "drifts" not in epoch["warnings"]

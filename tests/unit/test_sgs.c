@@ -25,7 +25,7 @@ static int plan(void **state)
     (void)state;
     if (!sgs_plan(&GRID, PILOT_NODE, PILOTS, ANISOTROPY, 1, &fixture.heap, &fixture.path))
         return -1;
-    sgs_krige(&fixture.path, RANGE_M, SILL, fixture.kriging);
+    sgs_krige(&fixture.path, RANGE_M, SILL, fixture.kriging, NULL);
     return 0;
 }
 

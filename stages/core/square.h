@@ -5,13 +5,13 @@
 #include "core/pool.h"
 
 /* square[size][size] = keep x square + factor x transpose(rows) x rows, for rows[count][size]. */
-void symmetric_add_gram(size_t size, double *square, double keep, double factor, size_t count,
+void square_add_gram(size_t size, double *square, double keep, double factor, size_t count,
                         const double *rows, pool *threads);
 
 /* Cholesky's factor in place. */
-bool symmetric_factor(size_t size, double *square, pool *threads, error *err);
+bool square_factor(size_t size, double *square, pool *threads, error *err);
 
 /* These take that factor. */
-void symmetric_invert(size_t size, const double *factor, double *inverse, pool *threads);
-void symmetric_whiten(size_t size, const double *factor, double *vector);
-void symmetric_solve(size_t size, const double *factor, double *vector);
+void square_invert(size_t size, const double *factor, double *inverse, pool *threads);
+void square_whiten(size_t size, const double *factor, double *vector);
+void square_solve(size_t size, const double *factor, double *vector);

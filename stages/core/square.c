@@ -1,4 +1,4 @@
-#include "pilot/symmetric.h"
+#include "core/square.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -41,7 +41,7 @@ static void gram_strip(void *context, size_t strip, int worker)
                 work->square + diagonal_at(work->stride, first), work->stride);
 }
 
-void symmetric_add_gram(size_t size, double *square, double keep, double factor, size_t count,
+void square_add_gram(size_t size, double *square, double keep, double factor, size_t count,
                         const double *rows, pool *threads)
 {
     job work = {(int)size, (int)size, NULL, rows, (int)count, keep, factor};
@@ -60,7 +60,7 @@ static void divide_block(void *context, size_t block, int worker)
                 work->square + first, work->stride);
 }
 
-bool symmetric_factor(size_t size, double *square, pool *threads, error *err)
+bool square_factor(size_t size, double *square, pool *threads, error *err)
 {
     int stride = (int)size;
     for (int first = 0; first < stride; first += STRIP) {
@@ -68,7 +68,7 @@ bool symmetric_factor(size_t size, double *square, pool *threads, error *err)
         int width = width_at(stride, first);
         int rest = stride - first - width;
         if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', width, corner, stride) != 0)
-            return FAIL(err, ERROR_NUMERIC, "the covariance of the picks is not positive definite");
+            return FAIL(err, ERROR_NUMERIC, "a covariance is not positive definite");
         if (rest == 0)
             break;
         pool_run(threads, strips(rest), divide_block,
@@ -98,22 +98,22 @@ static void invert_strip(void *context, size_t strip, int worker)
                         work->size);
 }
 
-void symmetric_invert(size_t size, const double *factor, double *inverse, pool *threads)
+void square_invert(size_t size, const double *factor, double *inverse, pool *threads)
 {
     job work = {.size = (int)size, .from = factor};
     work.square = inverse;
     pool_run(threads, strips(work.size), invert_strip, &work);
 }
 
-void symmetric_whiten(size_t size, const double *factor, double *vector)
+void square_whiten(size_t size, const double *factor, double *vector)
 {
     cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, (int)size, factor, (int)size,
                 vector, 1);
 }
 
-void symmetric_solve(size_t size, const double *factor, double *vector)
+void square_solve(size_t size, const double *factor, double *vector)
 {
-    symmetric_whiten(size, factor, vector);
+    square_whiten(size, factor, vector);
     cblas_dtrsv(CblasColMajor, CblasLower, CblasTrans, CblasNonUnit, (int)size, factor, (int)size,
                 vector, 1);
 }
