@@ -1,6 +1,7 @@
 #include "forward/eikonal.h"
 
 #include "forward/adjoint.h"
+#include "forward/horizon.h"
 #include "forward/jacobian.h"
 #include "forward/sources.h"
 
@@ -57,12 +58,6 @@ static bool check_antenna(const grid *nodes, double x_m, double depth_m, bool ai
                 nodes->top_m, nodes->top_m + (nodes->nz - 1) * nodes->step_m);
 }
 
-static void solve_batch(eikonal *solver, const batch *group)
-{
-    sources_ignite(&solver->ground, group, &solver->waves);
-    solver->kernel->spread(&solver->ground, &solver->waves);
-}
-
 static inline float arrival_ns(const eikonal *solver, const shot *pair)
 {
     const mesh *ground = &solver->ground;
@@ -91,9 +86,9 @@ static bool calibrate(eikonal *solver, error *err)
     bool air = ground->air;
     ground->air = false;
     for (batch *group = solver->batches; group < solver->batches + solver->batch_count; group++) {
-        solve_batch(solver, group);
+        horizon_sweep(solver->kernel, &solver->ground, group, &solver->waves);
         for (shot *pair = group->shots; pair < group->shots + group->shot_count; pair++)
-            pair->shortfall = shot_length(pair) - arrival_ns(solver, pair);
+            pair->shortfall = pair->length - arrival_ns(solver, pair);
     }
     ground->air = air;
     return true;
@@ -147,7 +142,7 @@ void eikonal_solve(eikonal *solver, const float *slowness_ns_m, float *time_ns)
         const batch *group = &solver->batches[i];
         if (solver->back.fields)
             solver->waves = solver->back.fields[i];
-        solve_batch(solver, group);
+        horizon_sweep(solver->kernel, &solver->ground, group, &solver->waves);
         for (const shot *pair = group->shots; pair < group->shots + group->shot_count; pair++)
             time_ns[pair->pair] = arrival_ns(solver, pair);
         if (solver->back.fields)
@@ -172,7 +167,7 @@ static bool trace_batch(eikonal *solver, const batch *group, const float *slowne
 {
     const mesh *ground = &solver->ground;
     flock *rays = &solver->rays;
-    solve_batch(solver, group);
+    horizon_sweep(solver->kernel, &solver->ground, group, &solver->waves);
     for (size_t first = 0; first < group->shot_count; first += FLOCK) {
         size_t left = group->shot_count - first;
         rays->shots = group->shots + first;

@@ -1,6 +1,7 @@
 #include "forward/mesh.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Keeps the time field, at 64 bytes a node, near a gigabyte. */
 static const double MOST_NODES = 16e6;
@@ -40,6 +41,7 @@ bool mesh_start(mesh *ground, const grid *given, int refine, bool air, arena *he
     ground->down_ns = ARENA_NEW(heap, float, size);
     ground->falling_ns = ARENA_NEW(heap, float, size);
     ground->rising_ns = ARENA_NEW(heap, float, size);
+    ground->above_ns = ARENA_NEW(heap, float, (size_t)nz + 1);
     ground->columns = ARENA_NEW(heap, mesh_tap, (size_t)nx);
     ground->rows = ARENA_NEW(heap, mesh_tap, (size_t)nz);
     ground->stretched = ARENA_NEW(heap, float, (size_t)(given->nx * mesh_stride(ground)));
@@ -74,9 +76,25 @@ static void resample(mesh *ground, const float *slowness_ns_m)
     }
 }
 
+static void sum_rows(mesh *ground)
+{
+    const int nz = ground->nodes.nz;
+    float *sum_ns = ground->above_ns + 1;
+    memset(sum_ns, 0, (size_t)nz * sizeof *sum_ns);
+    for (int x = 0; x < ground->given.nx; x++) {
+        const float *column = ground->stretched + mesh_index(ground, x, 0);
+        for (int z = 0; z < nz; z++)
+            sum_ns[z] += column[z];
+    }
+    const float share = 1 / (float)ground->given.nx;
+    for (int z = 0; z < nz; z++)
+        sum_ns[z] = sum_ns[z - 1] + share * sum_ns[z];
+}
+
 void mesh_fill(mesh *ground, const float *slowness_ns_m)
 {
     resample(ground, slowness_ns_m);
+    sum_rows(ground);
     const ptrdiff_t stride = mesh_stride(ground);
     const ptrdiff_t size = (ptrdiff_t)mesh_size(ground);
     const float *node = ground->node_ns;

@@ -33,6 +33,8 @@ typedef struct {
     float *falling_ns; /* from (x, z) to (x + 1, z + 1) */
     float *rising_ns;  /* from (x, z + 1) to (x + 1, z) */
 
+    float *above_ns; /* [z]: the sum, over the rows above, of each one's mean node_ns */
+
     mesh_tap *columns, *rows;
     float *stretched; /* the caller's columns, on the mesh's rows */
 } mesh;

@@ -10,11 +10,6 @@ static int compare_floats(float a, float b)
     return (a > b) - (a < b);
 }
 
-float shot_length(const shot *pair)
-{
-    return hypotf(pair->receiver.x - pair->source.x, pair->receiver.z - pair->source.z);
-}
-
 /* Neighbours share a batch, so that its lanes want the same work at the same nodes. */
 static int compare_sources(const shot *a, const shot *b)
 {
@@ -34,7 +29,7 @@ static int compare_shots(const void *first, const void *second)
 
 static int compare_lengths(const void *first, const void *second)
 {
-    int order = compare_floats(shot_length(first), shot_length(second));
+    int order = compare_floats(((const shot *)first)->length, ((const shot *)second)->length);
     return order ? order : compare_shots(first, second);
 }
 
@@ -51,6 +46,10 @@ static size_t list_shots(const mesh *ground, const pick *pairs, size_t count, bo
         mesh_point tx = mesh_place(ground, pairs[i].tx_x_m, pairs[i].tx_depth_m);
         mesh_point rx = mesh_place(ground, pairs[i].rx_x_m, pairs[i].rx_depth_m);
         shots[i] = (shot){.source = reversed ? rx : tx, .receiver = reversed ? tx : rx, .pair = i};
+        shots[i].length = hypotf(rx.x - tx.x, rx.z - tx.z);
+        shots[i].node =
+            (int)mesh_index(ground, mesh_locate(shots[i].receiver.x, ground->nodes.nx).first,
+                            mesh_locate(shots[i].receiver.z, ground->nodes.nz).first);
         shots[i].side = 2 * shots[i].source.x > (float)ground->nodes.nx;
     }
     qsort(shots, count, sizeof *shots, compare_shots);
@@ -157,11 +156,26 @@ static void seed(const mesh *ground, mesh_point source, int lane, wavefield *wav
         waves->last_seeded = columns.last;
 }
 
-WIDE void sources_ignite(const mesh *ground, const batch *group, wavefield *waves)
+/* No way leads through the spare rows. */
+WIDE static void clear(const mesh *ground, const float *restrict horizon_ns,
+                       float *restrict time_ns)
 {
-    size_t size = mesh_size(ground) * SWEEP_LANES;
-    for (size_t i = 0; i < size; i++)
-        waves->time_ns[i] = SWEEP_UNREACHED_NS;
+    const int nx = ground->nodes.nx;
+    const int nz = ground->nodes.nz;
+    for (int x = 0; x < nx; x++) {
+        float *column = time_ns + mesh_index(ground, x, 0) * SWEEP_LANES;
+        for (int lane = 0; lane < SWEEP_LANES; lane++)
+            column[lane - SWEEP_LANES] = column[nz * SWEEP_LANES + lane] = SWEEP_UNREACHED_NS;
+        for (int z = 0; z < nz; z++, column += SWEEP_LANES)
+            for (int lane = 0; lane < SWEEP_LANES; lane++)
+                column[lane] = horizon_ns[lane];
+    }
+}
+
+void sources_ignite(const mesh *ground, const batch *group, const float *horizon_ns,
+                    wavefield *waves)
+{
+    clear(ground, horizon_ns, waves->time_ns);
     waves->first_seeded = ground->nodes.nx;
     waves->last_seeded = 0;
     float x[SWEEP_LANES] = {0};

@@ -6,15 +6,14 @@
 
 typedef struct {
     mesh_point source, receiver;
-    int side;    /* the half of the mesh that the source is in */
-    size_t pair; /* its place in the caller's list */
+    float length; /* between them, in steps */
+    int node;     /* the first of the receiver's cell */
+    int side;     /* the half of the mesh that the source is in */
+    size_t pair;  /* its place in the caller's list */
     int lane;
     /* The steps by which the mesh's own answer falls short in uniform ground. */
     float shortfall;
 } shot;
-
-/* The straight distance, in steps. */
-float shot_length(const shot *pair);
 
 /* Sources that are solved together, and their shots from the shortest to the longest. */
 typedef struct {
@@ -34,5 +33,7 @@ wavefield sources_field(const mesh *ground, arena *heap);
 /* Along an axis of `count` nodes. */
 row_span seeded_nodes(float source, int count);
 
-/* Clears the field, and gives the nodes around each source their times along straight rays. */
-void sources_ignite(const mesh *ground, const batch *group, wavefield *waves);
+/* Sets each lane to its horizon, and gives the nodes around each source their times along straight
+ * rays. */
+void sources_ignite(const mesh *ground, const batch *group, const float *horizon_ns,
+                    wavefield *waves);

@@ -5,8 +5,8 @@
  * An update is one triangle crossed for one vector of sources, and holds one square root. Virtual
  * machines hide the cycle counter, so the clock is measured by a chain of additions. */
 #include "cli/pairs.h"
+#include "forward/horizon.h"
 #include "forward/model.h"
-#include "forward/sources.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -94,9 +94,8 @@ static double sweep_seconds(const sweeper *kernel, const mesh *ground, const bat
 {
     double best = INFINITY;
     for (int trial = 0; trial < TRIALS; trial++) {
-        sources_ignite(ground, group, waves);
         double began = seconds();
-        kernel->spread(ground, waves);
+        horizon_sweep(kernel, ground, group, waves);
         best = fmin(best, seconds() - began);
     }
     return best;
@@ -109,8 +108,7 @@ static void measure(const mesh *ground, const batch *batches, size_t count, wave
     double total = 0;
     for (const batch *group = batches; group < batches + count; group++) {
         total += sweep_seconds(kernel, ground, group, waves);
-        sources_ignite(ground, group, waves);
-        spread(ground, waves);
+        horizon_sweep(&(sweeper){.spread = spread}, ground, group, waves);
     }
     printf("lanes %d\nclock_ghz %g\n", kernel->lanes, 1e-9 / cycle);
     printf("updates_per_node %g\n",

@@ -180,6 +180,23 @@ static void rays_can_turn_back(void **state)
     assert_near(m.solved_ns[0], taut_m, 0.15);
 }
 
+/* Quick ground that no ray can reach lowers the mean slowness, from which horizons are guessed. */
+static void a_near_horizon_is_lifted(void **state)
+{
+    (void)state;
+    model m;
+    lay_out(&m, -0.5, 10);
+    for (int i = 17 * NZ; i < NODES; i++)
+        m.slowness_ns_m[i] = 1;
+    for (int i = 0; i < PAIRS; i++)
+        m.pairs[i] = (pick){-0.63, 0.5, -0.63, 0.5 + 6.0 * i / PAIRS, 0, 0};
+    run(&m, (eikonal_options){0});
+    for (int i = 0; i < PAIRS; i++) {
+        assert_near(m.solved_ns[i], 10 * pick_distance_m(&m.pairs[i]), 0.003);
+        assert_near(m.traced_ns[i], 10 * pick_distance_m(&m.pairs[i]), 0.015);
+    }
+}
+
 static double row_times(const ray_paths *paths, int pair, const float *values)
 {
     bool seen[NODES] = {false};
@@ -238,10 +255,8 @@ static void agrees_with_portable(simd_kind simd)
     model wide = portable;
     run(&portable, (eikonal_options){2, true, SIMD_PORTABLE});
     run(&wide, (eikonal_options){2, true, simd});
-    /* The sweeps let a gain of 2 % of a step rest, unless another lane keeps them going. */
     for (int i = 0; i < PAIRS; i++)
-        assert_near(wide.solved_ns[i], portable.solved_ns[i], 0.02);
-    assert_near(rms_ns(wide.solved_ns, portable.solved_ns), 0, 0.002);
+        assert_near(wide.solved_ns[i], portable.solved_ns[i], 0.001);
     assert_near(rms_ns(wide.traced_ns, portable.traced_ns), 0, 0.005);
 }
 
@@ -302,6 +317,7 @@ int main(void)
         cmocka_unit_test(shallow_rays_go_through_the_air),
         cmocka_unit_test(refining_converges_in_rough_ground),
         cmocka_unit_test(rays_can_turn_back),
+        cmocka_unit_test(a_near_horizon_is_lifted),
         cmocka_unit_test(jacobian_matches_finite_differences),
         cmocka_unit_test(avx2_agrees_with_portable),
         cmocka_unit_test(avx512_agrees_with_portable),
