@@ -22,23 +22,15 @@ const setting_section alert_settings = {
     },
 };
 
-/* Any of the four thresholds, in one form. */
-typedef struct {
-    bool on_change; /* or on moisture itself */
-    bool below;
-    double level;
-    const char *words;
-} threshold;
-
-static threshold threshold_of(const alert_rule *rule)
+alert_threshold alert_threshold_of(const alert_rule *rule)
 {
     if (!isnan(rule->drop_by))
-        return (threshold){true, true, -rule->drop_by, "has dried by more than"};
+        return (alert_threshold){true, true, -rule->drop_by, "has dried by more than"};
     if (!isnan(rule->rise_by))
-        return (threshold){true, false, rule->rise_by, "has wetted by more than"};
+        return (alert_threshold){true, false, rule->rise_by, "has wetted by more than"};
     if (!isnan(rule->theta_below))
-        return (threshold){false, true, rule->theta_below, "is drier than"};
-    return (threshold){false, false, rule->theta_above, "is wetter than"};
+        return (alert_threshold){false, true, rule->theta_below, "is drier than"};
+    return (alert_threshold){false, false, rule->theta_above, "is wetter than"};
 }
 
 bool alert_rule_complete(alert_rule *rule, error *err)
@@ -81,12 +73,12 @@ void alert_rule_warn(const alert_rule *rule, const petrophysics *soil, notes *wa
 
 bool alert_needs_baseline(const alert_rule *rule)
 {
-    return threshold_of(rule).on_change;
+    return alert_threshold_of(rule).on_change;
 }
 
 double alert_probability(const alert_rule *rule, const zone_moisture *zone, const ensemble *ground)
 {
-    threshold limit = threshold_of(rule);
+    alert_threshold limit = alert_threshold_of(rule);
     const float *values = limit.on_change ? zone->change : zone->theta;
     double crossed = 0;
     double total = 0;
@@ -106,7 +98,7 @@ bool alert_is_firing(const alert_rule *rule, double probability, bool was_firing
 void alert_describe(const alert_rule *rule, const zone_moisture *zone, const alert_change *change,
                     char *message, size_t size)
 {
-    threshold limit = threshold_of(rule);
+    alert_threshold limit = alert_threshold_of(rule);
     const distribution *value = limit.on_change ? &zone->summary.change : &zone->summary.theta;
     snprintf(message, size,
              "the probability that zone %s %s %g m3/m3 has %s to %.2f: its %s is %.4f "

@@ -39,6 +39,16 @@ bool alert_rule_complete(alert_rule *rule, error *err);
 /* Warns of a threshold that the soil's model can never reach. */
 void alert_rule_warn(const alert_rule *rule, const petrophysics *soil, notes *warnings);
 
+/* Any of the four thresholds, in one form. */
+typedef struct {
+    bool on_change; /* or on moisture itself */
+    bool below;
+    double level;
+    const char *words;
+} alert_threshold;
+
+alert_threshold alert_threshold_of(const alert_rule *rule);
+
 /* Whether the rule is about change, and not about moisture itself. */
 bool alert_needs_baseline(const alert_rule *rule);
 

@@ -176,6 +176,31 @@ static void read_chains(source *from, stored_epoch *found)
     }
 }
 
+static void read_layers(source *from, stored_epoch *found)
+{
+    stored_layers *layers = &found->layers;
+    layers->names = source_texts(from, "/layers/layer", &layers->count);
+    size_t count = layers->count;
+    layers->top_m = source_values(from, "/layers/top_m", H5T_NATIVE_DOUBLE, count);
+    layers->bottom_m = source_values(from, "/layers/bottom_m", H5T_NATIVE_DOUBLE, count);
+    layers->bottom_p05_m = source_values(from, "/layers/bottom_p05_m", H5T_NATIVE_DOUBLE, count);
+    layers->bottom_p95_m = source_values(from, "/layers/bottom_p95_m", H5T_NATIVE_DOUBLE, count);
+}
+
+static void read_waveform(source *from, stored_epoch *found)
+{
+    stored_waveform *wave = &found->waveform;
+    const hid_t type = H5T_NATIVE_FLOAT;
+    wave->time_ns = source_array(from, "/waveform/time_ns", type, 1, &wave->count);
+    wave->observed = source_values(from, "/waveform/observed", type, wave->count);
+    wave->fit_mean = source_values(from, "/waveform/fit_mean", type, wave->count);
+    wave->fit_p05 = source_values(from, "/waveform/fit_p05", type, wave->count);
+    wave->fit_p95 = source_values(from, "/waveform/fit_p95", type, wave->count);
+    wave->observed_envelope = source_values(from, "/waveform/observed_envelope", type, wave->count);
+    wave->fit_envelope = source_values(from, "/waveform/fit_envelope", type, wave->count);
+    wave->misfit = source_number(from, "/waveform", "misfit", 0, INFINITY);
+}
+
 static double read_figure(source *from, const char *name, double absent)
 {
     return source_has_attribute(from, "/", name)
@@ -221,6 +246,8 @@ bool stored_read(const char *path, unsigned parts, stored_epoch *found, error *e
         {STORED_SIRT, "/sirt", read_sirt},
         {STORED_ENSEMBLE, "/ensemble", read_members},
         {STORED_CHAINS, "/posterior", read_chains},
+        {STORED_STATION, "/layers", read_layers},
+        {STORED_STATION, "/waveform", read_waveform},
     };
     *found = (stored_epoch){0};
     source from;

@@ -13,6 +13,7 @@ typedef enum {
     STORED_SIRT = 1 << 5,
     STORED_ENSEMBLE = 1 << 6,
     STORED_CHAINS = 1 << 7,
+    STORED_STATION = 1 << 8, /* the layers and the waveform of a surface station */
 } stored_part;
 
 typedef struct {
@@ -26,6 +27,18 @@ typedef struct {
     const char *zone; /* or NULL */
     float *draws;     /* [chain][draw] */
 } stored_series;
+
+typedef struct {
+    const char **names;
+    double *top_m, *bottom_m, *bottom_p05_m, *bottom_p95_m;
+    size_t count;
+} stored_layers;
+
+typedef struct {
+    float *time_ns, *observed, *fit_mean, *fit_p05, *fit_p95, *observed_envelope, *fit_envelope;
+    size_t count;
+    double misfit;
+} stored_waveform;
 
 /* Its texts and arrays belong to `heap`. A part that was not read, or that the epoch does not
  * have, is NULL with a count of 0. */
@@ -58,6 +71,9 @@ typedef struct {
 
     stored_series *series;
     size_t series_count, chains, draws;
+
+    stored_layers layers;
+    stored_waveform waveform;
 
     arena heap;
 } stored_epoch;

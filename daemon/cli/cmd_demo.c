@@ -2,6 +2,7 @@
 #include "cli/log.h"
 #include "cli/options.h"
 #include "cli/session.h"
+#include "report/report.h"
 #include "service/service.h"
 #include "service/signals.h"
 #include "simulate/simulation.h"
@@ -11,6 +12,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static bool make_temporary(char folder[PATH_MAX], error *err)
 {
@@ -59,6 +61,14 @@ static void suggest_query(const site_config *site)
     printf(" \"\n%s\"\n", SQL_DEMO_NEXT);
 }
 
+static void point_to_report(const site_config *site)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", site->state, REPORT_FILE);
+    if (access(path, R_OK) == 0)
+        printf("\nTo see the ground dry, open this page in a browser:\n\n%s\n", path);
+}
+
 static bool play(const char *config, error *err)
 {
     session here;
@@ -67,8 +77,10 @@ static bool play(const char *config, error *err)
                 (!signals_stopping() || FAIL(err, ERROR_CANCELLED, "stopped")) &&
                 show(&here, "A zone's history, in m3/m3:", SQL_DEMO_HISTORY, err) &&
                 show(&here, "Alerts:", SQL_DEMO_ALERTS, err);
-    if (done)
+    if (done) {
         suggest_query(&here.site);
+        point_to_report(&here.site);
+    }
     session_close(&here);
     return done;
 }
@@ -90,5 +102,6 @@ static bool run(int argc, char **argv, error *err)
 const command cmd_demo = {
     "demo", "simulate a drying site and run the daemon on it", "[DIR]",
     "Simulates a drying site in DIR, or in a new temporary folder, and feeds its surveys to the\n"
-    "daemon. Then it shows a zone's history and the alerts. The site is left for you to query.\n",
+    "daemon. Then it shows a zone's history and the alerts, and names the report page. The\n"
+    "site is left for you to query.\n",
     run};

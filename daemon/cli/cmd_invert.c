@@ -7,6 +7,7 @@
 #include "pipeline/campaign.h"
 #include "pipeline/csv_tables.h"
 #include "pipeline/resume.h"
+#include "report/report.h"
 #include "survey/date.h"
 #include "survey/files.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     campaign surveys;
     bundle *carries; /* for each panel; empty before its baseline */
     csv_tables tables;
+    size_t epochs; /* that are saved */
     pool *threads;
 } inversion;
 
@@ -63,8 +65,7 @@ static bool invert_survey(inversion *work, const campaign_entry *entry, error *e
         error_prefix(err, "%s", entry->path);
         if (err->kind != ERROR_INPUT && err->kind != ERROR_NUMERIC)
             return false;
-        log_error("%s", err->message);
-        work->surveys.failures++;
+        campaign_reject(&work->surveys, err);
         return true;
     }
     log_epoch(entry->path, &result);
@@ -72,6 +73,7 @@ static bool invert_survey(inversion *work, const campaign_entry *entry, error *e
     *carry = result.carry;
     result.carry = (bundle){0};
     bool saved = save_epoch(work, &result, err);
+    work->epochs += saved;
     epoch_free(&result);
     return saved;
 }
@@ -84,6 +86,20 @@ static void remove_checkpoints(const inversion *work)
         resume_start(&chains, &work->site, &work->surveys.entries[i].picks, work->folder, true);
         resume_remove(&chains);
     }
+}
+
+static bool write_report(const inversion *work, error *err)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s", work->folder, REPORT_FILE);
+    if (work->epochs == 0) {
+        remove(path); /* it would show an earlier run */
+        return true;
+    }
+    report_writer writer = {.path = path};
+    bool done = report_folder(&writer, work->folder, &work->surveys, err);
+    report_writer_free(&writer);
+    return done;
 }
 
 static bool invert_files(inversion *work, const command_operands *files, error *err)
@@ -106,6 +122,8 @@ static bool invert_files(inversion *work, const command_operands *files, error *
         if (!invert_survey(work, &surveys->entries[i], err))
             return false;
     remove_checkpoints(work);
+    if (!write_report(work, err))
+        return false;
     return surveys->failures == 0 ||
            FAIL(err, ERROR_INPUT, "%zu %s rejected; the results of any others are in %s",
                 surveys->failures, surveys->failures == 1 ? "survey was" : "surveys were",
@@ -159,8 +177,11 @@ const command cmd_invert = {
     "invert surveys as epochs in time order, with no database",
     "[-c CONF] [--method M] [--seed N] [--threads N] -o DIR FILE...",
     "Inverts the files as epochs in time order; each panel's first is its baseline. DIR gets\n"
-    "epochs.csv, cells.csv, zones.csv, parameters.csv, alerts.csv and one HDF5 file per epoch.\n"
-    "A bad file is reported and left out, and the exit status is then 1. No alert is sent.\n"
+    "epochs.csv, cells.csv, zones.csv, parameters.csv, alerts.csv, one HDF5 file per epoch, and "
+    "the\n"
+    "page report.html. A bad file is reported and left out, and the exit status is then 1. No "
+    "alert\n"
+    "is sent.\n"
     "\n"
     "  -c, --config CONF  the settings (default: ./site.conf, if there is one)\n"
     "  -o, --output DIR   the folder for the results\n"

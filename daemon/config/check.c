@@ -93,6 +93,8 @@ static bool check_section(site_config *site, const section *part, error *err)
         return check_soil(site, part, err);
     if (part->table == &notify_settings)
         return notify_check(&site->notify, err) || blame_first_word(part, err);
+    if (part->table == &web_settings)
+        return web_check(&site->web, err) || blame(part, "address", err);
     if (part->table == &inversion_settings)
         return site_choose_method(site, site->method_name, err) || blame(part, "method", err);
     return true;

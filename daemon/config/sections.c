@@ -96,6 +96,7 @@ static const struct {
     {&error_settings, SITE(errors)},
     {&petrophysics_settings, SITE(soil)},
     {&notify_settings, SITE(notify)},
+    {&web_settings, SITE(web)},
 };
 
 /* Each struct begins with its name. */

@@ -3,6 +3,7 @@
 
 #include "alert/delivery.h"
 #include "survey/options.h"
+#include "web/options.h"
 
 enum { SITE_MOST_THREADS = 1024 };
 
@@ -45,6 +46,7 @@ typedef struct {
     alert_rule *alerts;
     size_t panel_count, zone_count, alert_count;
     notify_options notify;
+    web_options web;
 
     notes warnings; /* for the log */
     arena heap;

@@ -30,12 +30,19 @@ static const campaign_entry *last_of_panel(const campaign *found, size_t before,
     return NULL;
 }
 
+void campaign_reject(campaign *found, const error *cause)
+{
+    log_error("%s", cause->message);
+    if (found->failures < CAMPAIGN_MOST_CAUSES)
+        found->causes[found->failures] = arena_text(&found->heap, cause->message);
+    found->failures++;
+}
+
 static bool read_file(const char *path, const read_options *options, campaign *found, error *err)
 {
     survey_list surveys = {0};
     if (!survey_read(path, options, &surveys, err)) {
-        log_error("%s", err->message);
-        found->failures++;
+        campaign_reject(found, err);
         return true;
     }
     bool done = make_room(found, surveys.count, err);
@@ -120,10 +127,12 @@ static void report_twin(const campaign_entry *entry, const campaign_entry *first
         return;
     }
     char date[DATE_TEXT_SIZE];
-    log_error("%s: panel %s already has a survey at %s, from %s; give each its own time, in its "
+    error cause;
+    error_set(&cause, ERROR_INPUT,
+              "%s: panel %s already has a survey at %s, from %s; give each its own time, in its "
               "name or in a line '# acquired_at: ...'",
               entry->path, picks->panel_name, date_format(picks->acquired_at, date), first->path);
-    found->failures++;
+    campaign_reject(found, &cause);
 }
 
 /* A panel keeps the spelling of its first survey, and has one survey at any one time. */
@@ -171,5 +180,6 @@ void campaign_free(campaign *found)
     for (size_t i = 0; i < found->count; i++)
         survey_free(&found->entries[i].picks);
     free(found->entries);
+    arena_free(&found->heap);
     *found = (campaign){0};
 }

@@ -12,11 +12,11 @@ typedef struct {
     double lightness[2], hue[2], chroma[3];
 } ramp;
 
-static const ramp MOISTURE = {{0.96, 0.30}, {85, 275}, {0.06, 0.098, 0.11}};
+static const ramp MOISTURE = {{0.96, 0.30}, {85, 275}, {0.06, 0.088, 0.09}};
 static const ramp DRIER = {{0.975, 0.40}, {88, 42}, {0.003, 0.125, 0.105}};
 static const ramp WETTER = {{0.975, 0.40}, {205, 258}, {0.003, 0.10, 0.115}};
-static const ramp UNCERTAINTY = {{0.975, 0.32}, {335, 295}, {0.01, 0.125, 0.13}};
-static const ramp PROBABILITY = {{0.975, 0.38}, {85, 10}, {0.012, 0.145, 0.135}};
+static const ramp UNCERTAINTY = {{0.975, 0.32}, {320, 290}, {0.006, 0.09, 0.12}};
+static const ramp PROBABILITY = {{0.975, 0.38}, {85, 10}, {0.012, 0.128, 0.14}};
 
 static double clip(double fraction)
 {

@@ -1,5 +1,5 @@
 /* The colour scales of the page and of the figures. Each is laid out in Oklab, in even steps of
- * lightness, so it reads the same in grey and to the colour-blind. */
+ * lightness, so the colour-blind can read it. */
 #pragma once
 
 #include <stdint.h>

@@ -1,6 +1,7 @@
-/* The daemon's work is done by three child processes: the reader records the inbox's files, the
- * worker turns surveys into epochs, and the courier delivers alerts. They speak to each other
- * through the database, so any of them may be killed at any instant. */
+/* The daemon's work is done by child processes: the reader records the inbox's files, the worker
+ * turns surveys into epochs, the courier delivers alerts, the reporter writes the report, and the
+ * host runs the web server. They speak to each other through the database, so any of them may be
+ * killed at any instant. */
 #pragma once
 
 #include "config/site.h"
@@ -31,15 +32,19 @@ typedef struct {
     _Atomic double *hold_until;
     store db;
     bool notified; /* the database has told of work; whoever acts on it clears it */
+    void *context; /* the duty's own, from its `run` to its `serve` */
 } child;
 
 typedef struct {
     const char *name;
     /* Runs on one connection, until the child is to stop or something fails. */
     bool (*serve)(child *self, error *err);
+    /* If it is set, it is called in place of child_run(), for what outlasts a connection. */
+    bool (*run)(child *self, error *err);
+    bool optional; /* the daemon does not fail with it */
 } duty;
 
-extern const duty reader_duty, worker_duty, courier_duty;
+extern const duty reader_duty, worker_duty, courier_duty, reporter_duty, host_duty;
 
 /* Serves, connecting again after each failure that may pass. */
 bool child_run(child *self, const duty *task, error *err);

@@ -146,4 +146,4 @@ static bool serve(child *self, error *err)
     return true;
 }
 
-const duty courier_duty = {"courier", serve};
+const duty courier_duty = {.name = "courier", .serve = serve};

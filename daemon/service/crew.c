@@ -15,9 +15,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static const duty *const DUTIES[CREW_SIZE] = {&reader_duty, &worker_duty, &courier_duty};
+/* In the order of their turns with `once`, which end before the host's. */
+static const duty *const DUTIES[CREW_SIZE] = {&reader_duty, &worker_duty, &courier_duty,
+                                              &reporter_duty, &host_duty};
 static const double RESTART_SECONDS = 0.25, LONGEST_RESTART_SECONDS = 5, FIRST_SCAN_SECONDS = 2;
-static const double GRACE_SECONDS = 1, KILL_SECONDS = 0.4;
+static const double GRACE_SECONDS = 1, KILL_SECONDS = 0.4, LONGEST_EXCUSE_SECONDS = 60;
 
 /* Unlike 1, this is no status that a library or a sanitizer would end the process with. */
 enum { EXIT_GAVE_UP = 70 };
@@ -52,7 +54,10 @@ static _Noreturn void become_child(const crew *team, int index, pid_t supervisor
     if (getppid() != supervisor)
         _exit(EXIT_SUCCESS);
     error *err = &self.slate->failure;
-    exit(signals_catch(err) && child_run(&self, DUTIES[index], err) ? EXIT_SUCCESS : EXIT_GAVE_UP);
+    const duty *task = DUTIES[index];
+    bool done =
+        signals_catch(err) && (task->run ? task->run(&self, err) : child_run(&self, task, err));
+    exit(done ? EXIT_SUCCESS : EXIT_GAVE_UP);
 }
 
 static void start(crew *team, int index)
@@ -106,20 +111,47 @@ static bool lay_blame(crew *team, int index, error *err)
            FAIL(err, ERROR_SYSTEM, "the %s %s, again", DUTIES[index]->name, slate->fate);
 }
 
+/* An optional child is started again later, or with `once` is done without. */
+static void excuse(crew *team, int index, bool gave_up)
+{
+    const child_slate *slate = &team->shared->slates[index];
+    crew_member *member = &team->members[index];
+    if (gave_up)
+        log_error("the %s has given up: %s", DUTIES[index]->name, slate->failure.message);
+    else
+        log_error("the %s %s", DUTIES[index]->name, slate->fate);
+    member->start_at = clock_seconds() + fmin(member->accidents++, LONGEST_EXCUSE_SECONDS);
+}
+
+bool crew_is_finished(const crew *team)
+{
+    return team->once && DUTIES[team->finished] == &host_duty;
+}
+
+static bool is_due(const crew *team, int index)
+{
+    if (DUTIES[index] == &host_duty && (team->once || team->site->web.port == 0))
+        return false;
+    return (!team->once || index == team->finished) &&
+           clock_seconds() >= team->members[index].start_at;
+}
+
 static bool account_for(crew *team, int index, int status, error *err)
 {
     describe_fate(team, index, status);
     team->members[index].process = 0;
     const child_slate *slate = &team->shared->slates[index];
     bool gave_up = WIFEXITED(status) && WEXITSTATUS(status) == EXIT_GAVE_UP;
-    if (status != 0 && !gave_up)
+    if (status != 0 && DUTIES[index]->optional)
+        excuse(team, index, gave_up);
+    else if (status != 0 && !gave_up)
         return lay_blame(team, index, err);
-    if (gave_up)
+    else if (gave_up)
         team->failure = slate->failure;
     team->finished += team->once;
     *err = team->failure;
     /* Whatever else has failed, alerts should go out. */
-    bool more_to_do = team->once && slate->reached_database && team->finished < CREW_SIZE;
+    bool more_to_do = team->once && slate->reached_database && !crew_is_finished(team);
     return err->kind == ERROR_NONE || more_to_do;
 }
 
@@ -139,7 +171,7 @@ static bool tend(crew *team, int index, double elapsed, error *err)
         member->beats = beats;
         if (is_hung(team, member))
             kill(member->process, SIGKILL);
-    } else if ((!team->once || index == team->finished) && clock_seconds() >= member->start_at) {
+    } else if (is_due(team, index)) {
         start(team, index);
     }
     return true;

@@ -6,7 +6,7 @@
 
 #include <sys/types.h>
 
-enum { CREW_SIZE = 3 };
+enum { CREW_SIZE = 5 };
 
 typedef struct {
     pid_t process; /* 0 while it is not running */
@@ -32,6 +32,9 @@ bool crew_begin(crew *team, const site_config *site, const char *address, bool o
 
 /* Call it at least once a second. Fails when a child has given up. */
 bool crew_tend(crew *team, error *err);
+
+/* With `once`: whether all have had their turn. */
+bool crew_is_finished(const crew *team);
 
 /* False while a child hangs and cannot be killed. */
 bool crew_is_alive(const crew *team);

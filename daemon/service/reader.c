@@ -207,4 +207,4 @@ static bool serve(child *self, error *err)
     return done;
 }
 
-const duty reader_duty = {"reader", serve};
+const duty reader_duty = {.name = "reader", .serve = serve};

@@ -78,7 +78,7 @@ static bool supervise(site_config *site, cluster *own, crew *team, error *err)
             reload(site, team);
         if (!crew_tend(team, err))
             return false;
-        if (team->finished == CREW_SIZE)
+        if (crew_is_finished(team))
             return true;
         tend_cluster(own);
         if (crew_is_alive(team))

@@ -148,4 +148,4 @@ static bool serve(child *self, error *err)
     return done;
 }
 
-const duty worker_duty = {"worker", serve};
+const duty worker_duty = {.name = "worker", .serve = serve};

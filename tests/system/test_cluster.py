@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 from contextlib import closing
+from pathlib import Path
 
 import liamg
 import pytest
@@ -89,6 +90,7 @@ def test_demo():
     assert "below-drying" not in alerts
     words = shlex.split(suggestion.split("\n\n")[1])
     assert vadose(*words[1:]).stdout.startswith("depth_m,dried\n")
+    assert "near-drying" in Path(done.stdout.splitlines()[-1]).read_text()
 
 
 def field_site(new_site, settings=""):

@@ -1,0 +1,20 @@
+# page/ is compiled in. The files of each kind are joined in the order of their names, and
+# main.js, which starts the page, comes last.
+function(embed_page name)
+  set(bytes "")
+  foreach(path IN LISTS ARGN)
+    file(READ ${path} hex HEX)
+    string(REGEX REPLACE "(..)" "0x\\1," hex "${hex}")
+    string(APPEND bytes "${hex}\n")
+  endforeach()
+  file(CONFIGURE OUTPUT page_${name}.inc CONTENT "@bytes@" @ONLY)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+endfunction()
+
+set(page ${CMAKE_CURRENT_LIST_DIR}/page)
+file(GLOB page_styles CONFIGURE_DEPENDS ${page}/*.css)
+file(GLOB page_scripts CONFIGURE_DEPENDS ${page}/*.js)
+list(REMOVE_ITEM page_scripts ${page}/main.js)
+embed_page(skeleton ${page}/page.html)
+embed_page(style ${page_styles})
+embed_page(script ${page_scripts} ${page}/main.js)

@@ -1,0 +1,2 @@
+pkg_check_modules(WEB_LIBRARIES REQUIRED IMPORTED_TARGET libmicrohttpd)
+target_link_libraries(program PUBLIC PkgConfig::WEB_LIBRARIES)
