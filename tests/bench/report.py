@@ -23,8 +23,8 @@ STEP_MS = """const slider = document.getElementById('epoch'), began = performanc
     }
     return (performance.now() - began) / 20"""
 PICTURE_STYLE = """document.body.appendChild(document.createElement('style')).textContent =
-    '#state, #tiles, #histories, .heading, #thinning, #cell-help, ' +
-    '#cell-charts figure:nth-child(3) {display: none} #standfirst {margin-bottom: 20px} #ground {align-items: stretch}'"""
+    '#state, #tiles, #histories, .heading, #thinning, #quality, #cell-help, ' +
+    '#cell-charts figure:nth-child(3) {display: none} #standfirst {margin-bottom: 20px}'"""
 
 
 def invert(folder, *options, zones=()):

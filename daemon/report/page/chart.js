@@ -28,7 +28,7 @@ function yLabels(ticks, toY, left) {
  */
 function chart({ width, height, x, y, label, time, downward, bare }) {
   const [top, bottom] = [6, height - 20];
-  const yTicks = bare ? [] : numberTicks(y, (bottom - top) / 26);
+  const yTicks = bare ? [] : numberTicks(y, (bottom - top) / 22);
   const left = bare ? 1 : 8 + LETTER_WIDTH * Math.max(4, ...yTicks.map(([, text]) => text.length));
   const right = width - 4;
   const toX = linear(x, [left, right]);

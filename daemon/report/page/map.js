@@ -4,17 +4,18 @@ const MAP_MARGINS = { left: 30, right: 6, top: 6, bottom: 20 };
 
 /** The columns of maps, and the size of each, that show `count` of them largest at true aspect. */
 function arrangeMaps(parent, grid, count, mostRoom = 680) {
-  const [LEAST_COLUMN, LEAST_WIDTH, MOST_HEIGHT, ROW_EXTRA] = [140, 70, 1200, 80];
+  const [LEAST_COLUMN, LEAST_WIDTH, MOST_HEIGHT, FLAT_HEIGHT] = [140, 70, 1200, 170];
   const aspect = grid.columns / grid.rows;
   const room = clamp(innerHeight - 190, 480, mostRoom);
   const choices = [count, 2, 1].map((columns) => {
     const across = columnWidth(parent, columns) - MAP_MARGINS.left - MAP_MARGINS.right;
     const rows = Math.ceil(count / columns);
     const fits = columns === 1 || columnWidth(parent, columns) >= LEAST_COLUMN;
-    const down = Math.max(room / rows - (rows > 1 ? ROW_EXTRA / 2 : 0), columns === 1 ? 0 : 0.75 * room * (aspect < 0.5));
-    return { columns, across, rows, width: fits ? Math.min(across, down * aspect) : 0 };
+    /* Tall pictures in two rows would be slivers if both had to fit on one screen. */
+    const down = Math.max(room / rows, columns > 1 && aspect < 0.5 ? 0.75 * room : FLAT_HEIGHT);
+    return { columns, across, width: fits ? Math.min(across, down * aspect) : 0 };
   });
-  const best = choices.reduce((one, other) => (other.width > 1.15 * one.width ? other : one));
+  const best = choices.reduce((one, other) => (other.width > 1.3 * one.width ? other : one));
   const width = Math.min(best.across, Math.max(best.width, Math.min(LEAST_WIDTH, MOST_HEIGHT * aspect)));
   return { columns: best.columns, across: best.across, width, height: width / aspect };
 }

@@ -101,13 +101,13 @@ function zoneFigure(band, quantity) {
 }
 
 function zoneEntry(panel, zone, index, range) {
-  const epoch = panel.lastSound ?? panel.epochs.at(-1);
+  const epoch = showsChange(panel) ? panel.lastSound : panel.epochs.at(-1);
   const figures = epoch.zones[index];
   const { tone, words, chance } = verdictWords(epoch, figures);
   return html("li", { class: `zone ${tone}` },
     html("span", { class: "name" }, html("bdi", {}, zone.name), " ", isFiring(panel, zone) && chip("bad", "Alert")),
     html("span", { class: "verdict" }, html("b", {}, words), " ", chance && html("small", {}, chance)),
-    html("span", { class: "trend" }, panel.epochs.length > 1 && sparkline(panel, index, range)),
+    html("span", { class: "trend" }, panel.epochs.filter((each) => each.sound).length > 1 && sparkline(panel, index, range)),
     zoneFigure(figures.change, "change"), zoneFigure(figures.theta, "theta"));
 }
 
@@ -119,7 +119,7 @@ function drawZones() {
     return;
   }
   const titles = html("div", { class: "zone titles", "aria-hidden": true },
-    Object.entries({ trend: "Course", change: "Change", theta: "Moisture" }).map(([name, title]) => html("span", { class: name }, title)));
+    Object.entries({ trend: "Trend", change: "Change", theta: "Moisture" }).map(([name, title]) => html("span", { class: name }, title)));
   const lists = panels.map((panel) => {
     const range = historyRange(panel, "change");
     return [site.panels.length > 1 && html("h3", {}, panel.name),

@@ -37,8 +37,9 @@ function drawImages(parent, detail) {
     ["Posterior", `mean moisture, ${UNIT}`, scales.theta, (cell) => detail.theta.mean[cell]],
     ["SIRT", `moisture, ${UNIT}`, scales.theta, (cell) => sirt[cell]],
     ["Ray coverage", "metres of ray in a cell", scales.coverage, (cell) => lengths[cell]],
-    ["Dropped picks", counted(detail.rays.outliers.length, "outlier"), scales.coverage, () => 0],
   ];
+  const outliers = detail.rays.outliers.length;
+  if (outliers) layers.push(["Dropped picks", counted(outliers, "outlier"), scales.coverage, () => 0]);
   const size = arrangeMaps(body, detail.grid, layers.length, 520);
   const maps = layers.map(([title, subtitle, scale, value]) => {
     const map = makeMap(sectionFrame(detail.grid), size);
@@ -46,8 +47,10 @@ function drawImages(parent, detail) {
     drawBoreholes(map, detail);
     return map;
   });
-  drawDroppedRays(maps.at(-1), detail);
-  maps.at(-1).node.lastChild.remove();
+  if (outliers) {
+    drawDroppedRays(maps.at(-1), detail);
+    maps.at(-1).node.querySelector(".legend").remove();
+  }
   mapGrid(body, size, maps);
 }
 

@@ -20,11 +20,12 @@ function medianLine(points, [least, most]) {
 }
 
 function residualChart(rays, picks, [title, subtitle, along], width) {
+  const FEW = 200;
   const x = padded(extent(sequence(rays.residual.length).map(along)), 0.03, 1);
   const plot = chart({ width, height: 190, x, y: padded([-picks.reach, picks.reach], 0.04), label: `Residuals ${title.toLowerCase()}` });
   const points = (indices) => indices.map((i) => [along(i), clamp(rays.residual[i], -picks.reach, picks.reach)]);
   plot.level(0, "axis");
-  plot.dots(points(picks.drawn), "dots cloud");
+  plot.dots(points(picks.drawn), picks.drawn.length > FEW ? "dots cloud" : "dots sparse");
   plot.line(medianLine(points(picks.kept), x), "line ink");
   plot.crosses(points(picks.dropped), "dropped");
   return figure(title, subtitle, plot.node);
@@ -61,5 +62,5 @@ function drawResiduals(parent, { rays }) {
   multiples(body, charts, 230, (each, width) => (each ? residualChart(rays, picks, each, width) : residualMatrix(rays, picks, width)));
   body.append(html("p", { class: "key" },
     keyEntry("median", keyLine("line ink")),
-    keyEntry(`dropped as an outlier (${whole(rays.outliers.length)}); at the edge if beyond it`, svg("path", { d: "M7 3l6 6m0-6l-6 6", class: "dropped" }))));
+    picks.dropped.length > 0 && keyEntry(`dropped as an outlier; at the edge if beyond it`, svg("path", { d: "M7 3l6 6m0-6l-6 6", class: "dropped" }))));
 }

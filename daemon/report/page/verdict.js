@@ -4,6 +4,8 @@
 const SURE = 0.99;
 const PROBABLE = 0.9;
 
+const showsChange = (panel) => Boolean(panel.lastSound) && !panel.lastSound.baseline;
+
 /** {direction, sure, chance}, where the direction is "drier", "wetter" or null. */
 function zoneVerdict(epoch, figures) {
   if (epoch.baseline || !epoch.sound) return { direction: null };
@@ -89,7 +91,7 @@ function siteStory() {
     return ["The results cannot be read", "The site has epochs, but none of their archives can be read."];
   if (!site.panels.length)
     return ["No survey yet", "The first survey in the inbox becomes the baseline, and later ones are compared with it."];
-  const panels = site.panels.filter((panel) => panel.lastSound && !panel.lastSound.baseline);
+  const panels = site.panels.filter(showsChange);
   if (!panels.length && site.panels.some((panel) => !panel.epochs.at(-1).sound))
     return ["The state of the ground is in doubt", "The last survey was poor, and no sound one shows a change. Its figures below may be wrong."];
   if (!panels.length) return ["The baseline is in", "Change will show with the next survey."];
