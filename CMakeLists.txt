@@ -16,7 +16,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-Wall -Wextra -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla
-                    -fno-math-errno -fno-trapping-math)
+                    -fno-math-errno -fno-trapping-math
+                    -fopenmp-simd) # for `#pragma omp simd` alone: no OpenMP library is linked
 if(VADOSE_SANITIZE)
   add_compile_options(-g1 -fsanitize=${VADOSE_SANITIZE} -fno-sanitize-recover=all)
   add_link_options(-fsanitize=${VADOSE_SANITIZE})

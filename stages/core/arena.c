@@ -3,12 +3,21 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
 struct arena_block {
     struct arena_block *previous;
 };
+
+/* Large matrices are quicker to fill and to cross in huge pages. It is only a hint. */
+static void ask_for_huge_pages(char *data, size_t bytes)
+{
+    size_t before = HUGE_PAGE - (uintptr_t)data % HUGE_PAGE;
+    if (bytes >= before + HUGE_PAGE)
+        (void)madvise(data + before, (bytes - before) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
 
 void *arena_alloc(arena *heap, size_t count, size_t size)
 {
@@ -23,6 +32,7 @@ void *arena_alloc(arena *heap, size_t count, size_t size)
     block->previous = heap->last;
     heap->last = block;
     char *data = (char *)(block + 1);
+    ask_for_huge_pages(data, count * size);
     return data + (ALIGNMENT - (uintptr_t)data % ALIGNMENT);
 }
 

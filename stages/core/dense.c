@@ -2,8 +2,10 @@
 
 #include <cblas.h>
 #include <lapacke.h>
+#include <stdlib.h>
+#include <string.h>
 
-enum { BLOCK = 256, TILE = 32 };
+enum { BLOCK = 128, TILE = 32 };
 
 typedef struct {
     int size, stride; /* of the square matrix */
@@ -116,12 +118,59 @@ bool dense_factor(size_t size, float *square, pool *threads)
     return true;
 }
 
-void dense_mirror(size_t size, float *square)
+typedef struct {
+    job common;
+    float *scratch; /* [worker][BLOCK][size] */
+} inversion;
+
+/* Some columns of inverse(lower), which are zero above the diagonal, and their squared lengths. */
+static void inverse_task(void *context, size_t item, int worker)
 {
-    for (size_t top = 0; top < size; top += TILE)
-        for (size_t left = 0; left <= top; left += TILE)
-            for (size_t column = left; column < left + TILE && column < size; column++)
-                for (size_t row = top > column ? top : column; row < top + TILE && row < size;
-                     row++)
-                    square[column * size + row] = square[row * size + column];
+    const inversion *job = context;
+    int size = job->common.size;
+    size_t first = item * BLOCK;
+    int width = block_size(size, first);
+    int length = size - (int)first;
+    float *columns = job->scratch + (size_t)worker * BLOCK * size;
+    memset(columns, 0, (size_t)width * length * sizeof *columns);
+    for (int k = 0; k < width; k++)
+        columns[k * length + k] = 1;
+    cblas_strsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, width, length, 1,
+                job->common.from + first * (size + 1), size, columns, length);
+    for (size_t k = 0; k < (size_t)width; k++)
+        job->common.to[first + k] =
+            cblas_sdot(length, columns + k * length, 1, columns + k * length, 1);
+}
+
+bool dense_inverse_diagonal(size_t size, const float *lower, float *diagonal, pool *threads)
+{
+    inversion work = {{.size = (int)size, .from = lower},
+                      reallocarray(NULL, size * pool_size(threads), BLOCK * sizeof(float))};
+    work.common.to = diagonal;
+    if (!work.scratch)
+        return false;
+    pool_run(threads, blocks(size), inverse_task, &work);
+    free(work.scratch);
+    return true;
+}
+
+/* One band of rows of the upper triangle, in tiles that fit the cache. */
+static void mirror_task(void *context, size_t item, int worker)
+{
+    (void)worker;
+    const job *work = context;
+    size_t size = work->size;
+    size_t top = item * TILE;
+    for (size_t left = top; left < size; left += TILE)
+        for (size_t row = top; row < top + TILE && row < size; row++)
+            for (size_t column = left > row ? left : row; column < left + TILE && column < size;
+                 column++)
+                work->to[row * size + column] = work->to[column * size + row];
+}
+
+void dense_mirror(size_t size, float *square, pool *threads)
+{
+    job work = {.size = (int)size};
+    work.to = square;
+    pool_run(threads, (size + TILE - 1) / TILE, mirror_task, &work);
 }

@@ -18,5 +18,8 @@ void dense_colour(size_t size, const float *lower, size_t count, float *rows, po
 /* Replaces the lower triangle with its Cholesky factor. False if it is not positive definite. */
 bool dense_factor(size_t size, float *square, pool *threads);
 
+/* The diagonal of inverse(lower x transpose(lower)). False if memory runs out. */
+bool dense_inverse_diagonal(size_t size, const float *lower, float *diagonal, pool *threads);
+
 /* Copies the lower triangle over the upper. */
-void dense_mirror(size_t size, float *square);
+void dense_mirror(size_t size, float *square, pool *threads);

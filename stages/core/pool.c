@@ -15,15 +15,20 @@ typedef struct {
 struct pool {
     pthread_mutex_t lock;
     pthread_cond_t begun, ended;
-    unsigned long loop; /* counts the calls of pool_run */
-    int size, busy;
-    bool closing;
+    atomic_ulong loop; /* counts the calls of pool_run */
+    atomic_int busy;   /* workers that have joined the loop and not left it */
+    int size;
+    bool open, closing;
     pool_task *task;
     void *context;
     size_t count;
     atomic_size_t next;
     worker workers[]; /* the first is the caller, and has no thread */
 };
+
+/* Loops often follow one another closely, and waking a thread that sleeps takes longer than this
+ * many looks at a flag. */
+enum { PATIENCE = 200000 };
 
 static void take_items(pool *threads, int index)
 {
@@ -35,19 +40,28 @@ static void *serve(void *argument)
 {
     const worker *self = argument;
     pool *threads = self->owner;
-    pthread_mutex_lock(&threads->lock);
-    for (unsigned long served = 0;; served++) {
+    for (unsigned long served = 0;;) {
+        for (int look = 0; look < PATIENCE && threads->loop == served;)
+            look++;
+        pthread_mutex_lock(&threads->lock);
         while (threads->loop == served && !threads->closing)
             pthread_cond_wait(&threads->begun, &threads->lock);
-        if (threads->closing)
-            break;
+        served = threads->loop;
+        bool closing = threads->closing;
+        /* A worker that comes late is not waited for, and so must not join. */
+        bool joined = threads->open;
+        threads->busy += joined;
         pthread_mutex_unlock(&threads->lock);
+        if (closing)
+            break;
+        if (!joined)
+            continue;
         take_items(threads, self->index);
         pthread_mutex_lock(&threads->lock);
         if (--threads->busy == 0)
             pthread_cond_signal(&threads->ended);
+        pthread_mutex_unlock(&threads->lock);
     }
-    pthread_mutex_unlock(&threads->lock);
     return NULL;
 }
 
@@ -114,14 +128,17 @@ void pool_run(pool *threads, size_t count, pool_task *task, void *context)
     threads->context = context;
     threads->count = count;
     threads->next = 0;
-    threads->busy = threads->size - 1;
+    threads->open = true;
     threads->loop++;
     pthread_cond_broadcast(&threads->begun);
     pthread_mutex_unlock(&threads->lock);
 
     take_items(threads, 0);
 
+    for (int look = 0; look < PATIENCE && threads->busy > 0;)
+        look++;
     pthread_mutex_lock(&threads->lock);
+    threads->open = false;
     while (threads->busy > 0)
         pthread_cond_wait(&threads->ended, &threads->lock);
     pthread_mutex_unlock(&threads->lock);

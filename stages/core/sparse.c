@@ -94,7 +94,7 @@ void symmetric_apply(const symmetric *matrix, double factor, const double *vecto
     for (size_t i = 0; i < matrix->size; i++)
         if (vector[i] != 0)
             add_scaled(matrix->size, factor * vector[i] * (scale ? scale[i] : 1),
-                       matrix->row(matrix->source, i), scale, result);
+                       symmetric_row(matrix, i), scale, result);
 }
 
 typedef struct {
@@ -126,7 +126,7 @@ static void row_times(const product *job, size_t row, float *result)
         float weights[GROUP] = {0};
         for (size_t k = 0; k < GROUP; k++) {
             int column = matrix->column[first + k < end ? first + k : first];
-            rows[k] = middle->row(middle->source, column);
+            rows[k] = symmetric_row(middle, column);
             if (first + k < end)
                 weights[k] = matrix->value[first + k] * (middle->scale ? middle->scale[column] : 1);
         }

@@ -31,10 +31,23 @@ void sparse_spread(const sparse *matrix, const double *vector, double *result);
 /* A symmetric matrix that gives its rows on request, each scaled on both sides by `scale`. */
 typedef struct {
     size_t size;
-    const float *(*row)(const void *source, size_t index);
+    const float *(*row)(const void *source, size_t index); /* NULL if `source` holds the rows */
     const void *source;
     const float *scale; /* NULL for ones */
+    size_t stride;      /* from one such row to the next */
 } symmetric;
+
+static inline symmetric symmetric_stored(size_t size, const float *rows, size_t stride)
+{
+    return (symmetric){.size = size, .source = rows, .stride = stride};
+}
+
+/* Not scaled. */
+static inline const float *symmetric_row(const symmetric *matrix, size_t index)
+{
+    return matrix->row ? matrix->row(matrix->source, index)
+                       : (const float *)matrix->source + index * matrix->stride;
+}
 
 /* result += factor x matrix x vector */
 void symmetric_apply(const symmetric *matrix, double factor, const double *vector, double *result);

@@ -1,7 +1,5 @@
 #include "field/belief.h"
 
-#include "core/dense.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,15 +14,15 @@ enum { MOST_REMEMBERED = 2500 };
  * and without this a long campaign would become surer than single precision can hold. */
 static const double CREEP = 0.002;
 
-static bool is_same_grid(const int *header, const double *place, const grid *nodes)
+static bool is_same_grid(const int *header, const double *place, const lattice *nodes)
 {
     return header[AT_NX] == nodes->nx && header[AT_NZ] == nodes->nz &&
-           fabs(place[0] - nodes->left_m) + fabs(place[1] - nodes->top_m) +
-                   fabs(place[2] - nodes->step_m) <
+           fabs(place[0] - nodes->fine.left_m) + fabs(place[1] - nodes->fine.top_m) +
+                   fabs(place[2] - nodes->fine.step_m) <
                1e-6;
 }
 
-bool campaign_recall(campaign *history, const bundle *memory, const grid *nodes, error *err)
+bool campaign_recall(campaign *history, const bundle *memory, const lattice *nodes, error *err)
 {
     *history = (campaign){0};
     if (!memory)
@@ -39,12 +37,12 @@ bool campaign_recall(campaign *history, const bundle *memory, const grid *nodes,
     if (place && !is_same_grid(header, place, nodes))
         return FAIL(err, ERROR_SETTINGS, "the memory was made on another grid");
     const double *variance = bundle_get(memory, "field_variance", BUNDLE_DOUBLE, TERM_KINDS, err);
-    const float *cover = bundle_get(memory, "field_cover", BUNDLE_FLOAT, grid_nodes(nodes), err);
+    const float *cover = bundle_get(memory, "field_cover", BUNDLE_FLOAT, lattice_nodes(nodes), err);
     const float *probes =
-        bundle_get(memory, "field_probes", BUNDLE_FLOAT, PROBES * grid_nodes(nodes), err);
+        bundle_get(memory, "field_probes", BUNDLE_FLOAT, PROBES * lattice_nodes(nodes), err);
     const double *anchor =
-        bundle_get(memory, "field_anchor", BUNDLE_DOUBLE, grid_nodes(nodes), err);
-    const float *reach = bundle_get(memory, "field_reach", BUNDLE_FLOAT, grid_nodes(nodes), err);
+        bundle_get(memory, "field_anchor", BUNDLE_DOUBLE, lattice_nodes(nodes), err);
+    const float *reach = bundle_get(memory, "field_reach", BUNDLE_FLOAT, lattice_nodes(nodes), err);
     if (!reach || !place || !variance || !cover || !probes || !anchor)
         return false;
     *history = (campaign){
@@ -59,15 +57,9 @@ int belief_find(const belief *state, const term *name)
     return found ? (int)(state->nodes + (size_t)(found - state->names)) : -1;
 }
 
-static const float *belief_row(const void *source, size_t index)
-{
-    const belief *state = source;
-    return state->covariance + index * state->size;
-}
-
 symmetric belief_matrix(const belief *state, size_t size)
 {
-    return (symmetric){size, belief_row, state, NULL};
+    return symmetric_stored(size, state->covariance, state->size);
 }
 
 /* The memory's Gaussian: the same entries in the same order, as a packed lower triangle. */
@@ -166,27 +158,26 @@ bool belief_recall(belief *state, const bundle *memory, const campaign *history,
         return FAIL_MEMORY(err);
     start_terms(state, history);
     unpack(state, &old, entry);
-    dense_mirror(state->size, state->covariance);
     return true;
 }
 
-static void store_campaign(const campaign *history, const grid *nodes, const float *cover,
+static void store_campaign(const campaign *history, const lattice *nodes, const float *cover,
                            bundle *memory)
 {
     const int header[HEADER_SIZE] = {FORMAT,       history->epoch, history->level,
                                      history->air, nodes->nx,      nodes->nz};
-    const double place[] = {nodes->left_m, nodes->top_m, nodes->step_m};
+    const double place[] = {nodes->fine.left_m, nodes->fine.top_m, nodes->fine.step_m};
     bundle_add(memory, "field_header", BUNDLE_INT, 1, HEADER_SIZE, header);
     bundle_add(memory, "field_grid", BUNDLE_DOUBLE, 1, 3, place);
     bundle_add(memory, "field_variance", BUNDLE_DOUBLE, 1, TERM_KINDS, history->term_variance);
-    bundle_add(memory, "field_probes", BUNDLE_FLOAT, PROBES, grid_nodes(nodes), history->probes);
-    bundle_add(memory, "field_anchor", BUNDLE_DOUBLE, 1, grid_nodes(nodes), history->anchor);
+    bundle_add(memory, "field_probes", BUNDLE_FLOAT, PROBES, lattice_nodes(nodes), history->probes);
+    bundle_add(memory, "field_anchor", BUNDLE_DOUBLE, 1, lattice_nodes(nodes), history->anchor);
     bundle_add(memory, "field_reach", BUNDLE_FLOAT, nodes->nx, nodes->nz, history->reach);
     bundle_add(memory, "field_cover", BUNDLE_FLOAT, nodes->nx, nodes->nz,
                history->baseline_cover ? history->baseline_cover : cover);
 }
 
-bool belief_store(const belief *state, const campaign *history, const grid *nodes,
+bool belief_store(const belief *state, const campaign *history, const lattice *nodes,
                   const float *cover, bundle *memory, error *err)
 {
     /* The terms of this epoch alone lie together, and are left out. */
@@ -212,4 +203,17 @@ bool belief_store(const belief *state, const campaign *history, const grid *node
             *names++ = state->names[from - state->nodes];
     }
     return true;
+}
+
+bool belief_hand_on(const bundle *old, bundle *memory, error *err)
+{
+    for (const bundle_array *from = old->first; from; from = from->next) {
+        if (strncmp(from->name, "field_", strlen("field_")) != 0)
+            continue;
+        int *copy =
+            bundle_add(memory, from->name, from->type, from->rows, from->columns, from->data);
+        if (copy && strcmp(from->name, "field_header") == 0)
+            copy[AT_EPOCH]++;
+    }
+    return !memory->heap.failed || FAIL_MEMORY(err);
 }

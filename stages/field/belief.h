@@ -4,8 +4,8 @@
 #pragma once
 
 #include "core/bundle.h"
-#include "core/sparse.h"
 #include "field/terms.h"
+#include "prior/lattice.h"
 
 enum { PROBES = 16 };
 
@@ -30,16 +30,20 @@ typedef struct {
 } belief;
 
 /* `memory` is NULL at the baseline. The result borrows from it. */
-bool campaign_recall(campaign *history, const bundle *memory, const grid *nodes, error *err);
+bool campaign_recall(campaign *history, const bundle *memory, const lattice *nodes, error *err);
 
 /* The belief before an epoch's picks are seen: the memory's, with the terms in `used` added. New
- * terms get the variance in `history`. At the baseline the ground is left at zero. */
+ * terms get the variance in `history`. At the baseline the ground is left at zero. Only the lower
+ * triangle of the covariance is set. */
 bool belief_recall(belief *state, const bundle *memory, const campaign *history, size_t nodes,
                    const term *used, size_t count, arena *heap, error *err);
 
 /* Writes the memory for the next epoch, from the lower triangle of the covariance. */
-bool belief_store(const belief *state, const campaign *history, const grid *nodes,
+bool belief_store(const belief *state, const campaign *history, const lattice *nodes,
                   const float *cover, bundle *memory, error *err);
+
+/* Hands on the memory as it came, one epoch older. */
+bool belief_hand_on(const bundle *old, bundle *memory, error *err);
 
 /* The entry of a term, or -1. */
 int belief_find(const belief *state, const term *name);

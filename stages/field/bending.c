@@ -31,6 +31,36 @@ static void find_pairs(problem *task)
     }
 }
 
+/* So few probes show chance correlations between distant rays, which the taper removes. */
+static void set_taper(problem *task)
+{
+    const double taper_m = 6;
+    const probes *set = &task->bending;
+    size_t rows = task->data.count;
+    for (size_t row = 0; row < rows; row++) {
+        const double *a = task->data.all[row - set->twin[row]].depth_m;
+        for (size_t other = 0; other <= row; other++) {
+            const double *b = task->data.all[other - set->twin[other]].depth_m;
+            float apart = (float)((fabs(a[LEFT] - b[LEFT]) + fabs(a[RIGHT] - b[RIGHT])) / taper_m);
+            set->taper[row * rows + other] = apart < 15 ? expf(-apart) : 0;
+        }
+    }
+}
+
+static void set_part(problem *task)
+{
+    probes *set = &task->bending;
+    size_t rows = task->data.count;
+    for (size_t i = 0; i < PROBES * rows; i++)
+        set->misses[i] =
+            set->twin[i % rows] ? set->misses[i - 1] : set->misses[i] - set->old_misses[i];
+    cblas_ssyrk(CblasRowMajor, CblasLower, CblasTrans, (int)rows, PROBES, 1.0F / (PROBES - 1),
+                set->misses, (int)rows, 0, set->part->values, (int)rows);
+    for (size_t row = 0; row < rows; row++)
+        for (size_t i = row * rows; i <= row * rows + row; i++)
+            set->part->values[i] *= set->taper[i];
+}
+
 bool bending_init(problem *task, error *err)
 {
     probes *set = &task->bending;
@@ -42,41 +72,25 @@ bool bending_init(problem *task, error *err)
     set->new_offsets = ARENA_NEW(heap, float, PROBES *nodes);
     set->old_misses = ARENA_NEW(heap, float, PROBES *rows);
     set->misses = ARENA_NEW(heap, float, PROBES *rows);
-
+    set->taper = ARENA_NEW(heap, float, rows *rows);
     set->pair = ARENA_NEW(heap, int, rows);
     set->twin = ARENA_NEW(heap, bool, rows);
     if (heap->failed)
         return FAIL_MEMORY(err);
     find_pairs(task);
+    set_taper(task);
     if (!task->history.probes)
-        return true;
+        return bending_linearise(task, task->slowness_ns_m, err);
     set->spread = true;
     memcpy(set->old_offsets, task->history.probes, PROBES * nodes * sizeof(float));
     centre_rows(set->old_offsets, nodes);
+    memcpy(set->grounds, task->history.probes, PROBES * nodes * sizeof(float));
     /* An exact epoch follows curves that a Gaussian memory cannot hold, so nothing cancels. */
-    return task->exact || linearise(task, task->history.probes, PROBES, set->old_misses, err);
-}
-
-static const float *square_row(const void *source, size_t index)
-{
-    const symmetric *square = source;
-    return (const float *)square->source + index * square->size;
-}
-
-/* Leaves the Cholesky factor of the step's posterior covariance in `square`. */
-static bool factor_step(problem *task, float *square, float *cross)
-{
-    size_t nodes = task->state.nodes;
-    pool *threads = task->input->threads;
-    textures_add(&task->ground, task->model.parts, square, nodes, threads);
-    symmetric stored = {nodes, NULL, square, NULL};
-    sparse_times(&task->rays, &(symmetric){nodes, square_row, &stored, NULL}, cross, threads);
-    for (size_t i = 0; i < nodes; i++)
-        square[i * nodes + i] = square[i * nodes + i] * 1.001F + 1e-10F;
-    dense_solve(task->model.size, task->model.factor, nodes, cross, threads);
-    dense_add_gram(nodes, square, -1, task->model.size, cross, threads);
-
-    return dense_factor(nodes, square, threads);
+    if (!linearise(task, set->grounds, PROBES, task->exact ? set->misses : set->old_misses, err))
+        return false;
+    if (task->exact)
+        set_part(task);
+    return true;
 }
 
 /* How rough the unseen detail is, is itself in doubt, so the probes differ in it: log-normally,
@@ -85,6 +99,22 @@ static double roughness(size_t probe)
 {
     const double spread = 0.45;
     return exp(spread * (gsl_cdf_ugaussian_Pinv(((double)probe + 0.5) / PROBES) - spread / 2));
+}
+
+/* Leaves the Cholesky factor of the step's posterior covariance in `square`. */
+static bool factor_step(problem *task, float *square, float *cross)
+{
+    const evidence *model = &task->model;
+    size_t nodes = task->state.nodes;
+    pool *threads = task->input->threads;
+    symmetric prior = symmetric_stored(nodes, model->unknowns, nodes);
+    sparse_times(&task->rays, &prior, cross, threads);
+    memcpy(square, model->unknowns, nodes * nodes * sizeof *square);
+    for (size_t i = 0; i < nodes; i++)
+        square[i * nodes + i] = square[i * nodes + i] * 1.001F + 1e-10F;
+    dense_solve(model->size, model->factor, nodes, cross, threads);
+    dense_add_gram(nodes, square, -1, model->size, cross, threads);
+    return dense_factor(nodes, square, threads);
 }
 
 bool bending_scatter(problem *task, error *err)
@@ -106,27 +136,6 @@ bool bending_scatter(problem *task, error *err)
     }
     arena_free(&heap);
     return done;
-}
-
-/* So few probes show chance correlations between distant rays, which the taper removes. */
-static void set_part(problem *task)
-{
-    const double taper_m = 6;
-    probes *set = &task->bending;
-    size_t rows = task->data.count;
-    for (size_t i = 0; i < PROBES * rows; i++)
-        set->misses[i] =
-            set->twin[i % rows] ? set->misses[i - 1] : set->misses[i] - set->old_misses[i];
-    cblas_ssyrk(CblasRowMajor, CblasLower, CblasTrans, (int)rows, PROBES, 1.0F / (PROBES - 1),
-                set->misses, (int)rows, 0, set->part->matrix, (int)rows);
-    for (size_t row = 0; row < rows; row++) {
-        const double *a = task->data.all[row - set->twin[row]].depth_m;
-        for (size_t other = 0; other <= row; other++) {
-            const double *b = task->data.all[other - set->twin[other]].depth_m;
-            float apart = (float)((fabs(a[LEFT] - b[LEFT]) + fabs(a[RIGHT] - b[RIGHT])) / taper_m);
-            set->part->matrix[row * rows + other] *= apart < 15 ? expf(-apart) : 0;
-        }
-    }
 }
 
 bool bending_linearise(problem *task, const double *centre_ns_m, error *err)
@@ -155,7 +164,7 @@ void bending_add(problem *task, double variance)
             if (set->twin[other])
                 continue;
             state->covariance[i * state->size + j] +=
-                (float)variance * set->part->matrix[row * rows + other];
+                (float)variance * set->part->values[row * rows + other];
             state->covariance[j * state->size + i] = state->covariance[i * state->size + j];
         }
 }

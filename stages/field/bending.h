@@ -8,7 +8,8 @@
 
 #include "field/problem.h"
 
-/* Follows problem_init. After the baseline it traces the memory's probes. */
+/* Follows problem_init. It linearises over the memory's probes, or at the baseline about SIRT's
+ * image. */
 bool bending_init(problem *task, error *err);
 
 /* Spreads the probes as widely as this epoch's step is in doubt. Follows evidence_solve. */

@@ -92,19 +92,15 @@ static void move_task(void *context, size_t k, int worker)
                    run->draws + ((size_t)run->turn * run->count + k) * run->exact.law->size);
 }
 
-static bool take_turn(team *run, long *solves, error *err)
+/* Returns the solves so far. */
+static long take_turn(team *run)
 {
     pool_run(run->task->input->threads, run->count, move_task, run);
     run->turn++;
-    *solves = 0;
-    for (const chain *one = run->all; one < run->all + run->count; one++) {
-        *solves += one->motion.evaluations;
-        if (one->walker.err.kind != ERROR_NONE) {
-            *err = one->walker.err;
-            return false;
-        }
-    }
-    return true;
+    long solves = 0;
+    for (const chain *one = run->all; one < run->all + run->count; one++)
+        solves += one->motion.evaluations;
+    return solves;
 }
 
 static void report(const team *run, watch_report found, mixing goal)
@@ -113,8 +109,6 @@ static void report(const team *run, watch_report found, mixing goal)
     output->figures.ess = found.all.ess;
     output->figures.rhat = found.all.rhat;
     output->figures.converged = found.unmixed == 0;
-    bundle_add(&output->details, "worst_zone_rhat_and_ess", BUNDLE_DOUBLE, 1, 2,
-               (double[]){found.areas.rhat, found.areas.ess});
     if (found.unmixed > 0)
         notes_add(
             &output->warnings,
@@ -132,10 +126,9 @@ static bool sample(team *run, const chain_options *options, double done, error *
     watch_report found = {.unmixed = 1};
     for (bool spent = false; found.unmixed > 0 && !spent;) {
         double share = fmin((double)solves / (double)options->most_solves, 1);
-        if (!progress_report(run->task->input->watcher, "sampling", done + (1 - done) * share,
-                             err) ||
-            !take_turn(run, &solves, err))
+        if (!progress_report(run->task->input->watcher, "sampling", done + (1 - done) * share, err))
             return false;
+        solves = take_turn(run);
         spent = (run->turn >= MIXING_LEAST_DRAWS && solves >= options->most_solves) ||
                 (run->turn + 1) * options->chains > MOST_DRAWS;
         if (!spent && run->turn < next_look)

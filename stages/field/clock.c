@@ -1,8 +1,11 @@
 #include "field/clock.h"
 
+#include "core/dense.h"
+
 #include <cblas.h>
-#include <lapacke.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 enum { SPIKE, STEP_DOWN, STEP_UP, RAMP_DOWN, RAMP_UP, FORMS };
 enum { MOST_FAULTS = 12, LEAST_RAYS_IN_GATHER = 4 };
@@ -19,60 +22,49 @@ static const double WARN_NS = 1;
 /* All in the space of the gathers' time zeros, with Z their columns of the design. */
 typedef struct {
     int gathers, faults;
-    int (*gather_of)[SIDES]; /* for each stack */
-    double *precision;       /* Z' inverse(S) Z, then one more row: Z' alpha */
-    double *forms;           /* [fault][gather] */
-    double *weighed;         /* forms x precision */
-    double *old, *chosen;    /* the prior covariance that the faults add, before and after */
+    double *precision; /* Z' inverse(S) Z, then one more row: Z' alpha */
+    double *forms;     /* [fault][gather] */
+    double *weighed;   /* forms x precision */
+    double *chosen;    /* the prior covariance that the faults add */
     arena heap;
 } search;
 
-static void project(search *work, const problem *task)
+static int count_gathers(const problem *task)
 {
-    const evidence *model = &task->model;
-    const sparse *design = &task->design;
-    size_t g = work->gathers;
-    int first = (int)task->state.first[TERM_GATHER];
-    for (size_t row = 0; row < model->size; row++) {
-        int *own = work->gather_of[row];
-        int found = 0;
-        for (size_t k = design->start[row]; k < design->start[row + 1]; k++)
-            if (design->column[k] >= first && design->column[k] < first + work->gathers)
-                own[found++] = design->column[k] - first;
-        for (int side = LEFT; side < SIDES; side++) {
-            double *line = work->precision + own[side] * g;
-            work->precision[g * g + own[side]] += model->alpha[row];
-            for (size_t other = 0; other <= row; other++) {
-                double value = model->inverse[row * model->size + other] / (other == row ? 2 : 1);
-                line[work->gather_of[other][LEFT]] += value;
-                line[work->gather_of[other][RIGHT]] += value;
-            }
-        }
-    }
-    for (size_t i = 0; i < g; i++)
-        for (size_t j = 0; j <= i; j++) {
-            work->precision[i * g + j] += work->precision[j * g + i];
-            work->precision[j * g + i] = work->precision[i * g + j];
-            work->old[i * g + j] = work->old[j * g + i] =
-                task->state.covariance[(first + i) * task->state.size + first + j];
-        }
+    return (int)(task->state.first[TERM_GATHER + 1] - task->state.first[TERM_GATHER]);
 }
 
-/* Takes the faults chosen before out of S, by Woodbury's identity. */
-static bool forget(search *work, error *err)
+static void find_gathers(const problem *task, size_t row, int gather[SIDES])
 {
-    int g = work->gathers;
-    double *system = ARENA_NEW(&work->heap, double, (size_t)g *g);
-    int *pivots = ARENA_NEW(&work->heap, int, g);
+    const sparse *weights = &task->term_weights;
+    int first = (int)task->state.first[TERM_GATHER];
+    for (size_t k = weights->start[row]; k < weights->start[row + 1]; k++)
+        if (weights->column[k] >= first && weights->column[k] < first + count_gathers(task))
+            *gather++ = weights->column[k] - first;
+}
+
+static bool project(search *work, const problem *task, error *err)
+{
+    const evidence *model = &task->model;
+    size_t g = work->gathers;
+    float *whitened = ARENA_NEW(&work->heap, float, model->size *g);
+    float *square = ARENA_NEW(&work->heap, float, g *g);
     if (work->heap.failed)
         return FAIL_MEMORY(err);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, g, g, g, -1, work->precision, g,
-                work->old, g, 0, system, g);
-    for (int i = 0; i < g; i++)
-        system[i * g + i] += 1;
-    return LAPACKE_dgesv_work(LAPACK_COL_MAJOR, g, g + 1, system, g, pivots, work->precision, g) ==
-               0 ||
-           FAIL(err, ERROR_NUMERIC, "the time zeros of the gathers cannot be told apart");
+    for (size_t row = 0; row < model->size; row++) {
+        int gather[SIDES] = {0};
+        find_gathers(task, row, gather);
+        for (int side = LEFT; side < SIDES; side++) {
+            work->precision[g * g + gather[side]] += model->alpha[row];
+            whitened[row * g + gather[side]] = 1;
+        }
+    }
+    dense_solve(model->size, model->factor, g, whitened, task->input->threads);
+    dense_add_gram(g, square, 1, model->size, whitened, task->input->threads);
+    for (size_t i = 0; i < g; i++)
+        for (size_t j = 0; j <= i; j++)
+            work->precision[i * g + j] = work->precision[j * g + i] = square[i * g + j];
+    return true;
 }
 
 static double form_value(int form, int at, int gather, int count)
@@ -149,11 +141,11 @@ static bool choose_fault(search *work, double log_odds, double *scratch)
     return true;
 }
 
-static void choose_faults(search *work, double *scratch)
+static int choose_faults(search *work, double *scratch)
 {
     int g = work->gathers;
     if (work->faults == 0)
-        return;
+        return 0;
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, work->faults, g, g, 1, work->forms, g,
                 work->precision, g, 0, work->weighed, g);
     int count = 0;
@@ -164,51 +156,65 @@ static void choose_faults(search *work, double *scratch)
                 work->precision + (size_t)g * g, 1, 0, scratch, 1);
     for (int i = 0; i < g; i++)
         work->chosen[i * g + i] += pow(SLACK * scratch[i], 2);
+    return count;
 }
 
-static void adopt(const search *work, problem *task)
+static float *prior_of(const problem *task, int gather)
 {
-    size_t g = work->gathers;
-    size_t first = task->state.first[TERM_GATHER];
-    for (size_t i = 0; i < g * g; i++) {
-        float *prior = &task->state.covariance[(first + i / g) * task->state.size + first + i % g];
-        *prior = (float)work->chosen[i];
-        work->chosen[i] = *prior - work->old[i];
-    }
-    for (size_t row = 0; row < task->model.size; row++) {
-        const double *left = work->chosen + work->gather_of[row][LEFT] * g;
-        const double *right = work->chosen + work->gather_of[row][RIGHT] * g;
+    const belief *state = &task->state;
+    size_t first = state->first[TERM_GATHER];
+    return state->covariance + (first + gather) * state->size + first;
+}
+
+/* Adds `sign` times the faults in the gathers' prior to the model. */
+static bool count_faults(problem *task, float sign, error *err)
+{
+    size_t rows = task->model.size;
+    int(*gather)[SIDES] = calloc(rows, sizeof *gather);
+    if (!gather)
+        return FAIL_MEMORY(err);
+    for (size_t row = 0; row < rows; row++) {
+        find_gathers(task, row, gather[row]);
+        const float *left = prior_of(task, gather[row][LEFT]);
+        const float *right = prior_of(task, gather[row][RIGHT]);
         for (size_t other = 0; other <= row; other++) {
-            const int *to = work->gather_of[other];
-            task->model.fixed[row * task->model.size + other] +=
-                (float)(left[to[LEFT]] + left[to[RIGHT]] + right[to[LEFT]] + right[to[RIGHT]]);
+            const int *to = gather[other];
+            task->model.fixed[row * rows + other] +=
+                sign * (left[to[LEFT]] + left[to[RIGHT]] + right[to[LEFT]] + right[to[RIGHT]]);
         }
     }
+    free(gather);
+    return true;
+}
+
+bool clock_forget(problem *task, error *err)
+{
+    if (task->clock_faults > 0 && !count_faults(task, -1, err))
+        return false;
+    for (int gather = 0; gather < count_gathers(task); gather++)
+        memset(prior_of(task, gather), 0, count_gathers(task) * sizeof(float));
+    task->clock_faults = 0;
+    return true;
 }
 
 bool clock_examine(problem *task, error *err)
 {
-    size_t g = task->state.first[TERM_GATHER + 1] - task->state.first[TERM_GATHER];
+    size_t g = count_gathers(task);
     search work = {.gathers = (int)g};
-    work.gather_of = arena_alloc(&work.heap, task->data.count, sizeof *work.gather_of);
     work.precision = ARENA_NEW(&work.heap, double, (g + 1) * g);
     work.forms = ARENA_NEW(&work.heap, double, FORMS *g *g);
     work.weighed = ARENA_NEW(&work.heap, double, FORMS *g *g);
-    work.old = ARENA_NEW(&work.heap, double, g *g);
     work.chosen = ARENA_NEW(&work.heap, double, g *g);
     double *scratch = ARENA_NEW(&work.heap, double, g);
-    bool done = !work.heap.failed || FAIL_MEMORY(err);
-    if (done) {
-        project(&work, task);
-        done = forget(&work, err);
-    }
+    bool done = (!work.heap.failed || FAIL_MEMORY(err)) && project(&work, task, err);
     if (done) {
         list_faults(&work, task);
-        choose_faults(&work, scratch);
-        adopt(&work, task);
+        task->clock_faults = choose_faults(&work, scratch);
+        for (size_t i = 0; i < g * g; i++)
+            prior_of(task, (int)(i / g))[i % g] = (float)work.chosen[i];
     }
     arena_free(&work.heap);
-    return done;
+    return done && (task->clock_faults == 0 || count_faults(task, 1, err));
 }
 
 static double depth_of(const problem *task, const term *gather)

@@ -4,9 +4,12 @@
 
 #include "field/problem.h"
 
-/* Chooses afresh the faults (a spike, a step or a ramp over the gathers of one hole) for which the
- * picks give strong evidence, and makes room for them in the prior of the gathers' time zeros and
- * in the model. Follows evidence_solve. */
+/* Takes the faults out of the prior and the model, so that they can be chosen afresh. */
+bool clock_forget(problem *task, error *err);
+
+/* Chooses the faults (a spike, a step or a ramp over the gathers of one hole) for which the picks
+ * give strong evidence, and makes room for them in the prior of the gathers' time zeros and in the
+ * model. Follows clock_forget and evidence_solve. */
 bool clock_examine(problem *task, error *err);
 
 /* Warns if a gather's time zero is far from the survey's. Follows posterior_form. Returns the

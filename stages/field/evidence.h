@@ -1,11 +1,10 @@
-/* Data that is Gaussian with the covariance S = fixed + sum of variance[k] x part[k], and what it
- * says of those variances under log-normal hyperpriors. Matrices are lower triangles, by rows. */
+/* Data that is Gaussian with the covariance S = fixed + sum of variance[k] x part[k]. A part is a
+ * covariance of the data, or of unknowns that the data sees through `rays`. Square matrices hold
+ * their lower triangles, by rows. variances.h fits the variances. */
 #pragma once
 
 #include "core/arena.h"
-#include "core/pool.h"
-
-#include <stdint.h>
+#include "core/sparse.h"
 
 enum { EVIDENCE_MOST_PARTS = 16 };
 
@@ -14,42 +13,41 @@ typedef struct {
     double median, spread, most;
 } hyperprior;
 
+typedef enum { PART_MATRIX, PART_DIAGONAL, PART_UNKNOWNS } part_form;
+
 typedef struct {
-    float *matrix;    /* NULL if the part is diagonal */
-    double *diagonal; /* NULL if it is not */
+    part_form form;
+    float *values;      /* the matrix, or its diagonal */
+    symmetric unknowns; /* the caller sets it, for that form */
     hyperprior prior;
     double variance;
 } evidence_part;
 
 typedef struct {
     size_t size;
+    const sparse *rays; /* [datum][unknown] */
     double *data;
     float *fixed;
     double *fixed_diagonal;
     evidence_part parts[EVIDENCE_MOST_PARTS];
     size_t count;
 
-    /* Set by evidence_solve. */
-    float *factor;   /* Cholesky's, of S */
-    double *inverse; /* of S */
-    double *alpha;   /* inverse(S) x data */
-    double log_density;
+    /* Set by evidence_project. */
+    float *unknowns;  /* their covariance, whole: the sum of their parts */
+    float *projected; /* rays x that x transpose(rays) */
 
-    double *pull; /* [part][size]: part x alpha, set by evidence_pull */
+    /* Set by evidence_solve. */
+    float *factor; /* Cholesky's, of S */
+    double *alpha; /* inverse(S) x data */
 } evidence;
 
-bool evidence_init(evidence *model, size_t size, arena *heap, error *err);
+/* It borrows `rays`, which must have its columns, and its rows by the time of evidence_project. */
+bool evidence_init(evidence *model, size_t size, const sparse *rays, arena *heap, error *err);
 
 /* A part of zeros, with its variance at the median. NULL when memory runs out. */
-evidence_part *evidence_add(evidence *model, hyperprior prior, bool diagonal, arena *heap);
+evidence_part *evidence_add(evidence *model, hyperprior prior, part_form form, arena *heap);
 
-bool evidence_solve(evidence *model, error *err);
+/* Follows any change to the rays, or to a part of the unknowns or its variance. */
+bool evidence_project(evidence *model, pool *threads, error *err);
 
-void evidence_pull(evidence *model, pool *threads);
-
-/* Moves the variances towards the most probable ones. Follows evidence_solve. */
-void evidence_improve(evidence *model, pool *threads);
-
-/* Sets the variances to their posterior means. Follows evidence_solve, near the most probable ones.
- * `doubt` gets [count][count]: the sum of its rows' outer products is their covariance. */
-bool evidence_average(evidence *model, uint64_t seed, double *doubt, pool *threads, error *err);
+bool evidence_solve(evidence *model, pool *threads, error *err);

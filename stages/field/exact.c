@@ -58,19 +58,20 @@ bool exact_walker_init(exact_walker *walker, const exact_law *exact, arena *heap
     *walker = (exact_walker){.exact = exact,
                              .last = exact_point_new(exact, heap),
                              .slowness_ns_m = ARENA_NEW(heap, float, task->state.nodes),
+                             .fine = ARENA_NEW(heap, float, grid_nodes(&task->nodes.fine)),
+                             .fine_slope = ARENA_NEW(heap, float, grid_nodes(&task->nodes.fine)),
                              .time_ns = ARENA_NEW(heap, float, picks->count),
                              .pull = ARENA_NEW(heap, float, task->data.count)};
     if (heap->failed)
         return FAIL_MEMORY(err);
-    /* On a coarser mesh the rays are not quite the slopes of their times, and few paths are
-     * accepted. */
+    /* Times read from the mesh need a finer one than traced rays do, to be as true. */
     eikonal_options physics = task->output->ground.physics;
     physics.refine = 4;
-    walker->solver = eikonal_new(&task->nodes, picks->picks, picks->count, physics, err);
-    return walker->solver != NULL;
+    walker->solver = eikonal_new(&task->nodes.fine, picks->picks, picks->count, physics, err);
+    return walker->solver && eikonal_keep_fields(walker->solver, err);
 }
 
-static bool trace(exact_walker *walker, const float *point, ray_paths *paths)
+static void solve(exact_walker *walker, const float *point)
 {
     const posterior *law = walker->exact->law;
     size_t nodes = walker->exact->task->state.nodes;
@@ -80,7 +81,8 @@ static bool trace(exact_walker *walker, const float *point, ray_paths *paths)
                 (int)law->size, slowness_ns_m, 1);
     for (size_t i = 0; i < nodes; i++)
         slowness_ns_m[i] = physical_slowness(slowness_ns_m[i] + law->mean[i]);
-    return eikonal_trace(walker->solver, slowness_ns_m, walker->time_ns, paths, &walker->err);
+    lattice_expand(&walker->exact->task->nodes, slowness_ns_m, walker->fine);
+    eikonal_solve(walker->solver, walker->fine, walker->time_ns);
 }
 
 static void measure_departure(const exact_walker *walker)
@@ -105,7 +107,7 @@ static void measure_departure(const exact_walker *walker)
 }
 
 /* Carries the slope by the whitened departure, in `pull`, back to the slope by the point. */
-static void carry_back(const exact_walker *walker, const ray_paths *paths, float *gradient)
+static void carry_back(const exact_walker *walker, float *gradient)
 {
     const problem *task = walker->exact->task;
     const posterior *law = walker->exact->law;
@@ -113,20 +115,21 @@ static void carry_back(const exact_walker *walker, const ray_paths *paths, float
     int rows = (int)task->data.count;
     cblas_strsv(CblasRowMajor, CblasLower, CblasTrans, CblasNonUnit, rows, task->model.factor, rows,
                 walker->pull, 1);
-    memset(gradient, 0, task->state.nodes * sizeof *gradient);
+    float *weight = walker->time_ns; /* the times have served */
     for (int row = 0; row < rows; row++) {
         const stack *group = &task->data.all[row];
         float total = 0;
         for (size_t member = group->first; member < group->first + group->count; member++) {
             size_t i = task->data.members[member];
-            float weight = (float)task->share[i] * walker->pull[row];
-            for (size_t k = paths->start[i]; k < paths->start[i + 1]; k++)
-                gradient[paths->node[k]] += weight * paths->length_m[k];
-            total += weight;
+            total += weight[i] = (float)task->share[i] * walker->pull[row];
         }
-        for (size_t k = rays->start[row]; k < rays->start[row + 1]; k++)
-            gradient[rays->column[k]] -= total * rays->value[k];
+        walker->pull[row] = total;
     }
+    eikonal_gradient(walker->solver, weight, walker->fine_slope);
+    lattice_gather(&task->nodes, walker->fine_slope, gradient);
+    for (int row = 0; row < rows; row++)
+        for (size_t k = rays->start[row]; k < rays->start[row + 1]; k++)
+            gradient[rays->column[k]] -= walker->pull[row] * rays->value[k];
     cblas_strmv(CblasRowMajor, CblasLower, CblasTrans, CblasNonUnit, (int)task->state.nodes,
                 law->root, (int)law->size, gradient, 1);
 }
@@ -139,9 +142,7 @@ double exact_log_density(void *context, const float *point, float *gradient)
     int rows = (int)exact->task->data.count;
     int nodes = (int)exact->task->state.nodes;
     exact_point at = walker->last;
-    ray_paths paths;
-    if (!trace(walker, point, &paths))
-        return NAN;
+    solve(walker, point);
     measure_departure(walker);
     memcpy(at.residual, point, nodes * sizeof *point);
     cblas_sgemv(CblasRowMajor, CblasTrans, rows, nodes, 1, exact->coupling, nodes, at.departure, 1,
@@ -153,7 +154,7 @@ double exact_log_density(void *context, const float *point, float *gradient)
     }
     cblas_sgemv(CblasRowMajor, CblasNoTrans, rows, nodes, -1, exact->coupling, nodes, at.residual,
                 1, 1, walker->pull, 1);
-    carry_back(walker, &paths, gradient);
+    carry_back(walker, gradient);
     cblas_saxpy(nodes, -1, at.residual, 1, gradient, 1);
     return log_density;
 }

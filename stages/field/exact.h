@@ -28,7 +28,7 @@ typedef struct {
     eikonal *solver;
     exact_point last; /* of the point last evaluated */
     float *slowness_ns_m, *time_ns, *pull;
-    error err;
+    float *fine, *fine_slope; /* for each node of the solver */
 } exact_walker;
 
 /* Follows posterior_form. Arrays belong to the problem's heap. */
@@ -43,8 +43,7 @@ void exact_point_add(const exact_law *exact, float keep, exact_point to, exact_p
 /* The caller frees `solver`, after a failure too. */
 bool exact_walker_init(exact_walker *walker, const exact_law *exact, arena *heap, error *err);
 
-/* For hmc_target, with a walker as the context. A failure gives NaN, and sets the walker's error.
- */
+/* For hmc_target, with a walker as the context. */
 double exact_log_density(void *context, const float *point, float *gradient);
 
 /* Draws every entry of the posterior, given the slowness. */

@@ -38,11 +38,12 @@ static void normals_task(void *context, size_t draw, int worker)
 float *members_draw(problem *task, const posterior *law, size_t count, error *err)
 {
     pool *threads = task->input->threads;
+    size_t half = (count + 1) / 2;
     drawing job = {.law = law, .seed = random_derive(task->input->seed, task->history.epoch)};
     job.dimensions = (size_t)fmin((double)(law->doubts + law->size), SOBOL_MOST_DIMENSIONS);
     job.points = ARENA_NEW(&task->heap, double, pool_size(threads) * job.dimensions);
-    job.doubts = ARENA_NEW(&task->heap, float, count * law->doubts);
-    job.draws = ARENA_NEW(&task->heap, float, count * law->size);
+    job.doubts = ARENA_NEW(&task->heap, float, half * law->doubts);
+    job.draws = ARENA_NEW(&task->heap, float, 2 * half * law->size);
     if (task->heap.failed) {
         (void)FAIL_MEMORY(err);
         return NULL;
@@ -51,15 +52,20 @@ float *members_draw(problem *task, const posterior *law, size_t count, error *er
     if (!sequence)
         return NULL;
     job.sequence = sequence;
-    pool_run(threads, count, normals_task, &job);
+    pool_run(threads, half, normals_task, &job);
     sobol_free(sequence);
 
     int size = (int)law->size;
-    dense_colour(law->size, law->root, count, job.draws, threads);
-    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)count, size, (int)law->doubts, 1,
+    dense_colour(law->size, law->root, half, job.draws, threads);
+    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)half, size, (int)law->doubts, 1,
                 job.doubts, (int)law->doubts, law->doubt, size, 1, job.draws, size);
-    for (size_t draw = 0; draw < count; draw++)
-        cblas_saxpy(size, 1, law->mean, 1, job.draws + draw * law->size, 1);
+    /* The second half mirrors the first. That costs nothing, makes the mean exact, and leaves the
+     * ends of an interval as sure as independent draws would. */
+    for (float *draw = job.draws; draw < job.draws + half * law->size; draw += law->size)
+        for (size_t i = 0; i < law->size; i++) {
+            draw[half * law->size + i] = law->mean[i] - draw[i];
+            draw[i] += law->mean[i];
+        }
     return job.draws;
 }
 
@@ -134,29 +140,68 @@ static bool antenna_curve(delay_curve *curve, const sample *from, int side, erro
     return true;
 }
 
-bool members_publish(const problem *task, const posterior *law, const float *draws, size_t count,
+typedef struct {
+    const problem *task;
+    const posterior *law;
+    const float *draws;
+    float *scratch; /* [worker][2][node] */
+} publishing;
+
+static float slowness_of(const publishing *job, size_t member, size_t node, bool baseline)
+{
+    const float *draw = job->draws + member % job->task->output->ground.members * job->law->size;
+    return baseline ? draw[node] - draw[job->law->change + node] : draw[node];
+}
+
+/* The detail between the lattice's columns comes from the difference of two other members. */
+static void fill_ground(const publishing *job, size_t member, bool baseline, float *values,
+                        float *ground)
+{
+    const lattice *nodes = &job->task->nodes;
+    size_t count = lattice_nodes(nodes);
+    size_t apart = job->task->output->ground.members / 5; /* never a mirror image */
+    float *other = values + count;
+    for (size_t i = 0; i < count; i++) {
+        values[i] = slowness_of(job, member, i, baseline);
+        other[i] = (float)M_SQRT1_2 * (slowness_of(job, member + apart, i, baseline) -
+                                       slowness_of(job, member + 2 * apart, i, baseline));
+    }
+    lattice_expand(nodes, values, ground);
+    lattice_roughen(nodes, other, ground);
+    for (size_t i = 0; i < grid_nodes(&nodes->fine); i++)
+        ground[i] = physical_slowness(ground[i]);
+}
+
+static void member_task(void *context, size_t member, int worker)
+{
+    const publishing *job = context;
+    ensemble *ground = &job->task->output->ground;
+    size_t first = member * grid_nodes(&ground->nodes);
+    float *values = job->scratch + 2 * (size_t)worker * job->task->state.nodes;
+    ground->weight[member] = 1 / (double)ground->members;
+    fill_ground(job, member, false, values, ground->slowness_ns_m + first);
+    if (ground->baseline_ns_m)
+        fill_ground(job, member, true, values, ground->baseline_ns_m + first);
+}
+
+bool members_publish(problem *task, const posterior *law, const float *draws, size_t count,
                      error *err)
 {
     method_output *output = task->output;
+    pool *threads = task->input->threads;
     ensemble *ground = &output->ground;
-    size_t nodes = task->state.nodes;
-    ground->nodes = task->nodes;
+    size_t nodes = grid_nodes(&task->nodes.fine);
+    ground->nodes = task->nodes.fine;
     ground->members = count;
     ground->weight = ARENA_NEW(&output->heap, double, count);
     ground->slowness_ns_m = ARENA_NEW(&output->heap, float, count *nodes);
     if (belief_has_change(&task->state))
         ground->baseline_ns_m = ARENA_NEW(&output->heap, float, count *nodes);
-    if (output->heap.failed)
+    publishing job = {task, law, draws,
+                      ARENA_NEW(&task->heap, float, 2 * task->state.nodes * pool_size(threads))};
+    if (output->heap.failed || task->heap.failed)
         return FAIL_MEMORY(err);
-    for (size_t member = 0; member < count; member++) {
-        const float *draw = draws + member * law->size;
-        ground->weight[member] = 1 / (double)count;
-        for (size_t i = 0; i < nodes; i++)
-            ground->slowness_ns_m[member * nodes + i] = physical_slowness(draw[i]);
-        for (size_t i = 0; ground->baseline_ns_m && i < nodes; i++)
-            ground->baseline_ns_m[member * nodes + i] =
-                physical_slowness(draw[i] - draw[law->change + i]);
-    }
+    pool_run(threads, count, member_task, &job);
     sample from = {task, draws, count, law->size};
     return angle_curve(&output->errors.angle, &from, err) &&
            antenna_curve(&output->errors.left, &from, LEFT, err) &&

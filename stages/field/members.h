@@ -7,5 +7,5 @@
 float *members_draw(problem *task, const posterior *law, size_t count, error *err);
 
 /* Sets the output's ensemble and pick errors, with equal weights. */
-bool members_publish(const problem *task, const posterior *law, const float *draws, size_t count,
+bool members_publish(problem *task, const posterior *law, const float *draws, size_t count,
                      error *err);

@@ -1,5 +1,7 @@
 #include "field/outliers.h"
 
+#include "core/dense.h"
+
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <stdlib.h>
@@ -73,21 +75,26 @@ bool outliers_spare_gathers(problem *task, error *err)
     return done;
 }
 
-void outliers_judge(problem *task)
+bool outliers_judge(problem *task, bool *changed, error *err)
 {
     const evidence *model = &task->model;
-
-    for (size_t row = 0; row < model->size; row++) {
+    float *precision = calloc(model->size, sizeof *precision);
+    bool done = precision &&
+                dense_inverse_diagonal(model->size, model->factor, precision, task->input->threads);
+    for (size_t row = 0; done && row < model->size; row++) {
         const stack *group = &task->data.all[row];
-        double precision = model->inverse[row * model->size + row];
         double own_noise =
-            model->fixed_diagonal[row] + task->noise->variance * task->noise->diagonal[row];
-        double expected_ns = model->data[row] - model->alpha[row] / precision;
-        double doubt = fmax(1 / precision - own_noise, 0);
+            model->fixed_diagonal[row] + task->noise->variance * task->noise->values[row];
+        double expected_ns = model->data[row] - model->alpha[row] / precision[row];
+        double doubt = fmax(1.0 / precision[row] - own_noise, 0);
         for (size_t member = group->first; member < group->first + group->count; member++) {
             size_t i = task->data.members[member];
-            task->output->kept[i] = fabs(task->innovation_ns[i] - expected_ns) <=
-                                    REJECT_SDS * sqrt(doubt + problem_noise(task, i));
+            bool sound = fabs(task->innovation_ns[i] - expected_ns) <=
+                         REJECT_SDS * sqrt(doubt + problem_noise(task, i));
+            *changed |= sound != task->output->kept[i];
+            task->output->kept[i] = sound;
         }
     }
+    free(precision);
+    return done || FAIL_MEMORY(err);
 }

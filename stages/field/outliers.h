@@ -8,5 +8,6 @@
  * the picks of such a gather that agree with one another. Follows linearise. */
 bool outliers_spare_gathers(problem *task, error *err);
 
-/* Keeps or rejects every pick by its leave-one-out residual. Follows evidence_solve. */
-void outliers_judge(problem *task);
+/* Keeps or rejects every pick by its leave-one-out residual, and sets `changed` if the choice is
+ * new. Follows evidence_solve. */
+bool outliers_judge(problem *task, bool *changed, error *err);

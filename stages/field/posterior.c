@@ -3,6 +3,8 @@
 #include "core/dense.h"
 #include "core/wide.h"
 #include "field/bending.h"
+#include "field/slopes.h"
+#include "field/variances.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -15,14 +17,22 @@ size_t posterior_source(const posterior *law, const belief *state, size_t index)
 }
 
 /* The textures describe the step since the last epoch, which adds to slowness and change alike. */
+static void add_step_task(void *context, size_t node, int worker)
+{
+    (void)worker;
+    const problem *task = context;
+    const belief *state = &task->state;
+    size_t change = belief_seen(state);
+    float *row = state->covariance + node * state->size;
+    for (size_t block = 0; block < (belief_has_change(state) ? 4 : 1); block++)
+        cblas_saxpy((int)state->nodes, 1, task->model.unknowns + node * state->nodes, 1,
+                    row + (block / 2 * state->size + block % 2) * change, 1);
+}
+
 static void complete_prior(problem *task)
 {
     belief *state = &task->state;
-    size_t change = belief_seen(state);
-    for (size_t block = 0; block < (belief_has_change(state) ? 4 : 1); block++)
-        textures_add(&task->ground, task->model.parts,
-                     state->covariance + (block / 2 * state->size + block % 2) * change,
-                     state->size, task->input->threads);
+    pool_run(task->input->threads, state->nodes, add_step_task, task);
     bending_add(task, task->bending.part->variance);
     for (int kind = 0; kind < TERM_KINDS; kind++) {
         if (!task->terms[kind])
@@ -33,72 +43,73 @@ static void complete_prior(problem *task)
     }
 }
 
-/* result += factor x transpose(cross) x vector, for cross[stack][entry] */
-WIDE static void add_through(const problem *task, const float *cross, double factor,
-                             const double *vector, double *result)
-{
-    size_t size = task->state.size;
-    for (size_t row = 0; row < task->model.size; row++)
-        for (size_t i = 0; i < size; i++)
-            result[i] += factor * vector[row] * cross[row * size + i];
-}
-
 typedef struct {
     const problem *task;
-    const float *cross;  /* design x prior */
     const double *pull;  /* transpose(design) x alpha */
-    double *weighed;     /* [part][stack] */
-    double *sensitivity; /* [part][entry]: the slope of the mean by the part's variance */
-} slopes;
+    const float *pulled; /* [part][stack]: part x alpha */
+    double *direct;      /* [part][entry] */
+} sensing;
 
-static void sensitivity_task(void *context, size_t k, int worker)
+/* The slope of the mean by a part's variance, if alpha stayed as it is. */
+static void direct_task(void *context, size_t k, int worker)
 {
     (void)worker;
-    const slopes *job = context;
+    const sensing *job = context;
     const problem *task = job->task;
     const belief *state = &task->state;
-    const evidence *model = &task->model;
-    double *slope = job->sensitivity + k * state->size;
-    if (k < task->ground.count) {
-        symmetric texture = textures_matrix(&task->ground, k);
-        symmetric_apply(&texture, 1, job->pull, slope);
+    const evidence_part *part = &task->model.parts[k];
+    double *slope = job->direct + k * state->size;
+    if (part->form == PART_UNKNOWNS) {
+        symmetric_apply(&part->unknowns, 1, job->pull, slope);
         if (belief_has_change(state))
             memcpy(slope + belief_seen(state), slope, state->nodes * sizeof *slope);
     }
     for (int kind = 0; kind < TERM_KINDS; kind++)
-        if (task->terms[kind] == &model->parts[k])
+        if (task->terms[kind] == part)
             memcpy(slope + state->first[kind], job->pull + state->first[kind],
                    (state->first[kind + 1] - state->first[kind]) * sizeof *slope);
-    int rows = (int)model->size;
-    for (int row = 0; task->bending.part == &model->parts[k] && row < rows; row++)
-        slope[task->bending.pair[row]] = model->pull[k * rows + row];
-    double *weighed = job->weighed + k * rows;
-    cblas_dsymv(CblasRowMajor, CblasLower, rows, 1, model->inverse, rows, model->pull + k * rows, 1,
-                0, weighed, 1);
-    add_through(task, job->cross, -1, weighed, slope);
+    for (size_t row = 0; task->bending.part == part && row < task->model.size; row++)
+        slope[task->bending.pair[row]] = job->pulled[k * task->model.size + row];
 }
 
 /* Sets moves[part][entry], whose outer products sum to the variance of the mean over the variances.
  */
-static bool spread_doubt(problem *task, const float *cross, const double *doubt, float *moves,
+static bool spread_doubt(problem *task, const float *gain, const double *doubt, float *moves,
                          error *err)
 {
+    const evidence *model = &task->model;
     size_t size = task->state.size;
-    size_t parts = task->model.count;
+    size_t parts = model->count;
+    int rows = (int)model->size;
+    slopes at;
     double *pull = ARENA_NEW(&task->heap, double, size);
-    slopes job = {task, cross, pull, ARENA_NEW(&task->heap, double, parts * task->model.size),
-                  ARENA_NEW(&task->heap, double, parts *size)};
-    if (task->heap.failed)
-        return FAIL_MEMORY(err);
-    sparse_spread(&task->design, task->model.alpha, pull);
-    evidence_pull(&task->model, task->input->threads);
-    pool_run(task->input->threads, parts, sensitivity_task, &job);
+    double *direct = ARENA_NEW(&task->heap, double, parts *size);
+    float *through = ARENA_NEW(&task->heap, float, parts *size);
+    if (!slopes_measure(model, task->input->threads, &at, &task->heap, err))
+        return false;
+    sparse_spread(&task->design, model->alpha, pull);
+    pool_run(task->input->threads, parts, direct_task, &(sensing){task, pull, at.pull, direct});
+    cblas_strsm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, (int)parts, rows,
+                1, model->factor, rows, at.pull, rows);
+    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)parts, (int)size, rows, 1, at.pull,
+                rows, gain, (int)size, 0, through, (int)size);
     for (size_t move = 0; move < parts; move++)
         for (size_t k = 0; k < parts; k++)
             for (size_t i = 0; i < size; i++)
-                moves[move * size + i] +=
-                    (float)(doubt[move * parts + k] * job.sensitivity[k * size + i]);
+                moves[move * size + i] += (float)(doubt[move * parts + k] *
+                                                  (direct[k * size + i] - through[k * size + i]));
     return true;
+}
+
+/* result += transpose(cross) x alpha, for cross[stack][entry] */
+WIDE static void add_through(const problem *task, const float *cross, double *result)
+{
+    size_t size = task->state.size;
+    for (size_t row = 0; row < task->model.size; row++) {
+        double weight = task->model.alpha[row];
+        for (size_t i = 0; i < size; i++)
+            result[i] += weight * cross[row * size + i];
+    }
 }
 
 static bool update_mean(problem *task, const float *cross, error *err)
@@ -107,7 +118,7 @@ static bool update_mean(problem *task, const float *cross, error *err)
     double *step = ARENA_NEW(&task->heap, double, state->size);
     if (!step)
         return FAIL_MEMORY(err);
-    add_through(task, cross, 1, task->model.alpha, step);
+    add_through(task, cross, step);
     cblas_daxpy((int)state->size, 1, step, 1, state->mean, 1);
     for (size_t row = 0; row < task->data.count; row++) {
         const stack *group = &task->data.all[row];
@@ -165,6 +176,42 @@ static void condense(const problem *task, const double *doubt, const float *move
         law->variance_sd[k] = cblas_dnrm2((int)law->doubts, doubt + k, (int)law->doubts);
 }
 
+/* Rays less than a wavelength apart are not separate witnesses: they share what rays fail to model.
+ * That error is too like the ground to be fitted. So the pairs' terms stand for it, with a variance
+ * that grows as the pairs crowd together, and a dense survey cannot average it away. */
+static double least_pair_variance(const problem *task)
+{
+    const double shared_ns = 0.075;
+    const double wavelength_m = 1;
+    const stack *all = task->data.all;
+    const bool *twin = task->bending.twin;
+    double pairs = 0;
+    double neighbours = 0;
+    for (size_t row = 0; row < task->data.count; row++) {
+        pairs += !twin[row];
+        for (size_t other = 0; !twin[row] && other < task->data.count; other++) {
+            double left = fabs(all[row].depth_m[LEFT] - all[other].depth_m[LEFT]) / wavelength_m;
+            double right = fabs(all[row].depth_m[RIGHT] - all[other].depth_m[RIGHT]) / wavelength_m;
+            if (left < 1 && right < 1 && !twin[other])
+                neighbours += (1 - left) * (1 - right);
+        }
+    }
+    return shared_ns * shared_ns * neighbours / pairs;
+}
+
+static bool settle_variances(problem *task, double *doubt, error *err)
+{
+    evidence *model = &task->model;
+    pool *threads = task->input->threads;
+    evidence_part *pair = task->terms[TERM_PAIR];
+    /* The seed is fixed, so that the user's seed moves the draws and not the posterior. */
+    if (!variances_average(model, 1, doubt, threads, err))
+        return false;
+    if (pair)
+        pair->variance = fmax(pair->variance, least_pair_variance(task));
+    return evidence_project(model, threads, err) && evidence_solve(model, threads, err);
+}
+
 bool posterior_form(problem *task, posterior *result, error *err)
 {
     belief *state = &task->state;
@@ -172,17 +219,17 @@ bool posterior_form(problem *task, posterior *result, error *err)
     pool *threads = task->input->threads;
     double doubt[EVIDENCE_MOST_PARTS * EVIDENCE_MOST_PARTS];
     float *moves = ARENA_NEW(&task->heap, float, model->count * state->size);
-    /* The seed is fixed, so that the user's seed moves the draws and not the posterior. */
-    if (!allocate(task, result, err) || !evidence_average(model, 1, doubt, threads, err) ||
-        !evidence_solve(model, err))
+    if (!allocate(task, result, err) || !settle_variances(task, doubt, err))
         return false;
     complete_prior(task);
     float *cross = result->whitened_gain;
     symmetric prior = belief_matrix(state, state->size);
     sparse_times(&task->design, &prior, cross, threads);
-    if (!spread_doubt(task, cross, doubt, moves, err) || !update_mean(task, cross, err))
+    if (!update_mean(task, cross, err))
         return false;
     dense_solve(model->size, model->factor, state->size, cross, threads);
+    if (!spread_doubt(task, cross, doubt, moves, err))
+        return false;
     dense_add_gram(state->size, state->covariance, -1, model->size, cross, threads);
     if (!take_root(task, result, err))
         return false;

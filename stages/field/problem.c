@@ -1,7 +1,9 @@
 #include "field/problem.h"
 
+#include "core/dense.h"
 #include "sirt/sirt.h"
 
+#include <cblas.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -32,33 +34,40 @@ void problem_stack(problem *task)
             task->share[*i] = task->output->kept[*i] / problem_noise(task, *i);
             total += task->share[*i];
         }
-        task->model.data[row] = task->noise->diagonal[row] = 0;
+        task->model.data[row] = task->noise->values[row] = 0;
         task->model.fixed_diagonal[row] = total > 0 ? 0 : IGNORED_NS2;
         for (const size_t *i = first; total > 0 && i < end; i++) {
             double share = task->share[*i] /= total;
             task->model.data[row] += share * task->innovation_ns[*i];
             task->model.fixed_diagonal[row] += share * share * stated_variance(task, *i);
-            task->noise->diagonal[row] += share * share;
+            task->noise->values[row] += (float)(share * share);
         }
     }
 }
 
-static bool measure_cover(problem *task, error *err)
+/* SIRT's image, and the density of its straight rays. */
+static bool look_straight(problem *task, error *err)
 {
     enum { SAMPLES = 64 };
     const survey *picks = task->input->picks;
+    const grid *fine = &task->nodes.fine;
+    float *cover = ARENA_NEW(&task->heap, float, grid_nodes(fine));
+    if (!cover)
+        return FAIL_MEMORY(err);
     for (size_t row = 0; row < task->data.count; row++) {
         const pick *ray = &picks->picks[task->data.members[task->data.all[row].first]];
         for (int k = 0; k < SAMPLES; k++) {
             double along = (k + 0.5) / SAMPLES;
             grid_stencil at =
-                grid_locate(&task->nodes, ray->tx_x_m + along * (ray->rx_x_m - ray->tx_x_m),
+                grid_locate(fine, ray->tx_x_m + along * (ray->rx_x_m - ray->tx_x_m),
                             ray->tx_depth_m + along * (ray->rx_depth_m - ray->tx_depth_m));
             for (int corner = 0; corner < 4; corner++)
-                task->cover[at.node[corner]] += (float)at.weight[corner];
+                cover[at.node[corner]] += (float)at.weight[corner];
         }
     }
-    return kernel_smooth(&task->nodes, 0.5, 0.5, task->cover, err);
+    lattice_gather(&task->nodes, cover, task->cover);
+    return kernel_smooth(&task->nodes, 0.5, 0.5, task->cover, err) &&
+           sirt_invert(fine, picks, task->output->sirt_ns_m, task->output->kept, err);
 }
 
 static bool is_fitted(const problem *task, int kind)
@@ -91,7 +100,7 @@ static bool recall_state(problem *task, error *err)
             variance[kind] = pow(term_families[kind].sd_ns.median, 2);
     variance[TERM_TIME_ZERO] = pow(task->input->errors->time_zero_sd_ns, 2);
     return belief_recall(&task->state, task->input->memory, &task->history,
-                         grid_nodes(&task->nodes), used, count, &task->heap, err);
+                         lattice_nodes(&task->nodes), used, count, &task->heap, err);
 }
 
 static void start_ground(problem *task)
@@ -100,9 +109,10 @@ static void start_ground(problem *task)
     const float *sirt_ns_m = task->output->sirt_ns_m;
     double level_ns_m = 0;
     for (size_t i = 0; i < state->nodes; i++)
-        level_ns_m += sirt_ns_m[i] / (double)state->nodes;
+        level_ns_m += sirt_ns_m[lattice_place(&task->nodes, i)] / (double)state->nodes;
     for (size_t i = 0; i < state->nodes; i++) {
-        task->slowness_ns_m[i] = task->input->memory ? state->mean[i] : sirt_ns_m[i];
+        task->slowness_ns_m[i] =
+            task->input->memory ? state->mean[i] : sirt_ns_m[lattice_place(&task->nodes, i)];
         if (task->input->memory)
             continue;
         state->mean[i] = level_ns_m;
@@ -111,42 +121,56 @@ static void start_ground(problem *task)
     }
 }
 
-/* Sets the part to the covariance that unit terms of one kind give the stacks. */
-static bool add_term_part(problem *task, int kind, error *err)
+static bool weigh_terms(problem *task, error *err)
 {
-    const belief *state = &task->state;
-    size_t rows = task->data.count;
-    evidence_part *part = evidence_add(&task->model, term_families[kind].sd_ns, false, &task->heap);
-    double *line = ARENA_NEW(&task->heap, double, belief_seen(state));
-    if (task->heap.failed)
-        return FAIL_MEMORY(err);
-    task->terms[kind] = part;
-    sparse *weights = &task->design;
-    sparse_clear(weights);
-    for (size_t row = 0; row < rows; row++) {
+    sparse *weights = &task->term_weights;
+    if (!sparse_init(weights, task->data.count, belief_seen(&task->state), err))
+        return false;
+    for (size_t row = 0; row < task->data.count; row++) {
         term_sum sum = terms_of_row(task, row);
         for (size_t k = 0; k < sum.count; k++)
-            if (sum.name[k].kind == kind)
-                sparse_add(weights, belief_find(state, &sum.name[k]), sum.weight[k]);
+            sparse_add(weights, belief_find(&task->state, &sum.name[k]), sum.weight[k]);
         sparse_end_row(weights);
-        for (size_t k = weights->start[row]; k < weights->start[row + 1]; k++)
-            line[weights->column[k]] = weights->value[k];
-        for (size_t other = 0; other <= row; other++)
-            part->matrix[row * rows + other] = (float)sparse_dot(weights, other, line);
-        for (size_t k = weights->start[row]; k < weights->start[row + 1]; k++)
-            line[weights->column[k]] = 0;
     }
     return !weights->failed || FAIL_MEMORY(err);
 }
 
+/* Sets the part to the covariance that unit terms of one kind give the stacks. */
+static bool add_term_part(problem *task, int kind, error *err)
+{
+    const sparse *weights = &task->term_weights;
+    size_t rows = task->data.count;
+    size_t first = task->state.first[kind];
+    size_t count = task->state.first[kind + 1] - first;
+    evidence_part *part =
+        evidence_add(&task->model, term_families[kind].sd_ns, PART_MATRIX, &task->heap);
+    float *columns = ARENA_NEW(&task->heap, float, count *rows);
+    if (task->heap.failed)
+        return FAIL_MEMORY(err);
+    task->terms[kind] = part;
+    for (size_t row = 0; row < rows; row++)
+        for (size_t k = weights->start[row]; k < weights->start[row + 1]; k++) {
+            size_t own = (size_t)weights->column[k] - first;
+            if (own >= count)
+                continue;
+            columns[own * rows + row] = weights->value[k];
+            cblas_saxpy((int)row + 1, weights->value[k], columns + own * rows, 1,
+                        part->values + row * rows, 1);
+        }
+    return true;
+}
+
 static bool add_parts(problem *task, error *err)
 {
-    if (!evidence_init(&task->model, task->data.count, &task->heap, err))
+    evidence *model = &task->model;
+    if (!evidence_init(model, task->data.count, &task->rays, &task->heap, err))
         return false;
-    for (size_t k = 0; k < task->ground.count; k++)
-        evidence_add(&task->model, task->ground.kinds[k]->sd, false, &task->heap);
-    task->bending.part = evidence_add(&task->model, (hyperprior){1.4, 0.12, 4}, false, &task->heap);
-    task->noise = evidence_add(&task->model, (hyperprior){0.25, 1, 50}, true, &task->heap);
+    for (size_t k = 0; k < task->ground.count; k++) {
+        evidence_add(model, task->ground.kinds[k]->sd, PART_UNKNOWNS, &task->heap);
+        model->parts[k].unknowns = textures_matrix(&task->ground, k);
+    }
+    task->bending.part = evidence_add(model, (hyperprior){1.4, 0.12, 4}, PART_MATRIX, &task->heap);
+    task->noise = evidence_add(model, (hyperprior){0.25, 1, 50}, PART_DIAGONAL, &task->heap);
     if (task->heap.failed)
         return FAIL_MEMORY(err);
     for (int kind = 0; kind < TERM_KINDS; kind++)
@@ -160,7 +184,7 @@ static bool start_solvers(problem *task, error *err)
     const survey *picks = task->input->picks;
     task->output->ground.physics = (eikonal_options){.refine = 2, .air = task->history.air};
     for (int worker = 0; worker < pool_size(task->input->threads); worker++) {
-        task->solvers[worker] = eikonal_new(&task->nodes, picks->picks, picks->count,
+        task->solvers[worker] = eikonal_new(&task->nodes.fine, picks->picks, picks->count,
                                             task->output->ground.physics, err);
         if (!task->solvers[worker])
             return false;
@@ -171,9 +195,9 @@ static bool start_solvers(problem *task, error *err)
 static bool allocate(problem *task, error *err)
 {
     size_t picks = task->input->picks->count;
-    size_t nodes = grid_nodes(&task->nodes);
+    size_t nodes = lattice_nodes(&task->nodes);
     method_output *output = task->output;
-    output->sirt_ns_m = ARENA_NEW(&output->heap, float, nodes);
+    output->sirt_ns_m = ARENA_NEW(&output->heap, float, grid_nodes(&task->nodes.fine));
     output->kept = ARENA_NEW(&output->heap, bool, picks);
     output->predicted_ns = ARENA_NEW(&output->heap, float, picks);
     task->cover = ARENA_NEW(&task->heap, float, nodes);
@@ -184,26 +208,26 @@ static bool allocate(problem *task, error *err)
     return (!task->heap.failed && !output->heap.failed) || FAIL_MEMORY(err);
 }
 
-bool problem_init(problem *task, const method_input *input, const grid *nodes, bool exact,
+bool problem_init(problem *task, const method_input *input, const lattice *nodes, bool exact,
                   method_output *output, error *err)
 {
     *task = (problem){.input = input, .output = output, .nodes = *nodes, .exact = exact};
     campaign *history = &task->history;
     if (!allocate(task, err) || !campaign_recall(history, input->memory, nodes, err) ||
         !stacks_build(&task->data, input->picks, input->cells, history->level, &task->heap, err) ||
-        !sirt_invert(nodes, input->picks, output->sirt_ns_m, output->kept, err) ||
-        !measure_cover(task, err) || !recall_state(task, err))
+        !look_straight(task, err) || !recall_state(task, err))
         return false;
     if (!input->memory) {
         history->level = task->data.level;
         history->air = panel_feels_air(input->cells);
     }
     start_ground(task);
+    dense_mirror(task->state.size, task->state.covariance, input->threads);
     return textures_init(&task->ground, nodes, input->cells, task->cover, history, &task->heap,
                          err) &&
-           sparse_init(&task->rays, task->data.count, grid_nodes(nodes), err) &&
+           sparse_init(&task->rays, task->data.count, lattice_nodes(nodes), err) &&
            sparse_init(&task->design, task->data.count, belief_seen(&task->state), err) &&
-           add_parts(task, err) && start_solvers(task, err);
+           weigh_terms(task, err) && add_parts(task, err) && start_solvers(task, err);
 }
 
 void problem_free(problem *task)
@@ -212,6 +236,7 @@ void problem_free(problem *task)
         if (task->solvers[worker])
             eikonal_free(task->solvers[worker]);
     sparse_free(&task->rays);
+    sparse_free(&task->term_weights);
     sparse_free(&task->design);
     arena_free(&task->heap);
 }

@@ -14,19 +14,20 @@ typedef struct {
     float *grounds;                   /* [probe][node] */
     float *old_offsets, *new_offsets; /* from their centre: of earlier epochs, and of this one */
     float *old_misses, *misses;       /* [probe][stack]: of the line, in the last epoch and now */
-
-    bool spread; /* the offsets are not all zero */
-    int *pair;   /* for each stack, the entry of its pair's term */
-    bool *twin;  /* the stack before it has the same pair */
+    float *taper;                     /* [stack][stack] */
+    bool spread;                      /* the offsets are not all zero */
+    int *pair;                        /* for each stack, the entry of its pair's term */
+    bool *twin;                       /* the stack before it has the same pair */
     evidence_part *part;
 } probes;
 
 typedef struct {
     const method_input *input;
     method_output *output; /* its `kept` is the present choice of picks */
-    grid nodes;
+    lattice nodes;
     bool exact; /* the solver itself will take the place of the line */
     campaign history;
+    bool remembered; /* the next epoch starts from this one's posterior: see fit.c */
     stacks data;
     belief state; /* the prior, until posterior_form; it lacks the parts that are being fitted */
     textures ground;
@@ -36,9 +37,11 @@ typedef struct {
     evidence_part *terms[TERM_KINDS]; /* NULL where the variance is not fitted in this epoch */
     evidence_part *noise;
     probes bending;
+    int clock_faults;
 
     eikonal **solvers;     /* one for each worker */
     sparse rays;           /* [stack][node] */
+    sparse term_weights;   /* [stack][entry of the state], with no ray in the air */
     sparse design;         /* [stack][entry of the state]: the rays, and the weights of the terms */
     double *slowness_ns_m; /* the present estimate */
     double *innovation_ns; /* for each pick */
@@ -48,7 +51,7 @@ typedef struct {
 
 /* Starts from SIRT at the baseline, and from the memory later. The caller frees `task`, after a
  * failure too. */
-bool problem_init(problem *task, const method_input *input, const grid *nodes, bool exact,
+bool problem_init(problem *task, const method_input *input, const lattice *nodes, bool exact,
                   method_output *output, error *err);
 void problem_free(problem *task);
 

@@ -1,7 +1,5 @@
 #include "field/texture.h"
 
-#include "core/wide.h"
-
 #include <math.h>
 
 /* The picks say little of the thinnest textures and of upright fingers, so their hyperpriors are
@@ -35,11 +33,11 @@ static const texture_kind CHANGE[] = {
 static void shape_wall(textures *set, const panel *cells)
 {
     const double reach_m = 0.7;
-    const grid *nodes = &set->nodes;
+    const lattice *nodes = &set->nodes;
     double width_m = cells->columns * cells->cell_m;
-    for (size_t i = 0; i < grid_nodes(nodes); i++) {
+    for (size_t i = 0; i < lattice_nodes(nodes); i++) {
         size_t column = i / nodes->nz;
-        double x_m = nodes->left_m + (double)column * nodes->step_m - cells->left_m;
+        double x_m = nodes->fine.left_m + (double)column * lattice_across_m(nodes) - cells->left_m;
         set->shapes[SHAPE_WALL][i] = (float)exp(-fmax(fmin(x_m, width_m - x_m), 0) / reach_m);
     }
 }
@@ -48,7 +46,7 @@ static void shape_wall(textures *set, const panel *cells)
 static bool shape_unseen(textures *set, const float *cover, const float *baseline_cover)
 {
     bool any = false;
-    for (size_t i = 0; baseline_cover && i < grid_nodes(&set->nodes); i++) {
+    for (size_t i = 0; baseline_cover && i < lattice_nodes(&set->nodes); i++) {
         double unseen = baseline_cover[i] > 0 ? 1 - 4 * cover[i] / baseline_cover[i] : 0;
         set->shapes[SHAPE_UNSEEN][i] = (float)fmax(unseen, 0);
         any |= unseen > 0;
@@ -56,16 +54,15 @@ static bool shape_unseen(textures *set, const float *cover, const float *baselin
     return any;
 }
 
-bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
+bool textures_init(textures *set, const lattice *nodes, const panel *cells, const float *cover,
                    const campaign *history, arena *heap, error *err)
 {
     const float *baseline_cover = history->baseline_cover;
     *set = (textures){.nodes = *nodes,
-                      .epoch = history->epoch,
                       .old_reach = history->reach,
-                      .reach = ARENA_NEW(heap, float, grid_nodes(nodes))};
+                      .reach = ARENA_NEW(heap, float, lattice_nodes(nodes))};
     for (int shape = SHAPE_EVEN + 1; shape < SHAPES; shape++)
-        set->shapes[shape] = ARENA_NEW(heap, float, grid_nodes(nodes));
+        set->shapes[shape] = ARENA_NEW(heap, float, lattice_nodes(nodes));
     if (heap->failed)
         return FAIL_MEMORY(err);
     shape_wall(set, cells);
@@ -82,11 +79,12 @@ bool textures_init(textures *set, const grid *nodes, const panel *cells, const f
 }
 
 /* Turns squares at the nodes into their RMS over the neighbourhood. */
-static bool local_rms(const grid *nodes, double across_m, double down_m, float *squares, error *err)
+static bool local_rms(const lattice *nodes, double across_m, double down_m, float *squares,
+                      error *err)
 {
     if (!kernel_smooth(nodes, across_m, down_m, squares, err))
         return false;
-    for (size_t i = 0; i < grid_nodes(nodes); i++)
+    for (size_t i = 0; i < lattice_nodes(nodes); i++)
         squares[i] = sqrtf(squares[i] + 1e-12F);
     return true;
 }
@@ -95,7 +93,7 @@ static bool shape_wet(textures *set, const double *slowness_ns_m, error *err)
 {
     const double dry_ns_m = 5; /* oven-dry sand is a little slower */
     float *shape = set->shapes[SHAPE_WET];
-    size_t count = grid_nodes(&set->nodes);
+    size_t count = lattice_nodes(&set->nodes);
     double power = 0;
     for (size_t i = 0; i < count; i++) {
         shape[i] = (float)pow(fmax(slowness_ns_m[i] - dry_ns_m, 0.5), 2);
@@ -116,13 +114,14 @@ static double steepness(const double *here, size_t place, size_t length, size_t 
 
 static bool shape_edge(textures *set, const double *slowness_ns_m, error *err)
 {
-    const grid *nodes = &set->nodes;
+    const lattice *nodes = &set->nodes;
     float *shape = set->shapes[SHAPE_EDGE];
     size_t nz = nodes->nz;
-    for (size_t i = 0; i < grid_nodes(nodes); i++)
-        shape[i] = (float)((steepness(slowness_ns_m + i, i % nz, nz, 1) +
-                            steepness(slowness_ns_m + i, i / nz, nodes->nx, nz)) /
-                           pow(nodes->step_m, 2));
+    for (size_t i = 0; i < lattice_nodes(nodes); i++)
+        shape[i] =
+            (float)(steepness(slowness_ns_m + i, i % nz, nz, 1) / pow(nodes->fine.step_m, 2) +
+                    steepness(slowness_ns_m + i, i / nz, nodes->nx, nz) /
+                        pow(lattice_across_m(nodes), 2));
     return local_rms(nodes, 1, 0.3, shape, err);
 }
 
@@ -132,13 +131,11 @@ static bool shape_edge(textures *set, const double *slowness_ns_m, error *err)
 static bool shape_front(textures *set, const double *step_ns_m, const double *change_ns_m,
                         error *err)
 {
-    /* At first, as if the change had come in two or three equal steps. The share rises in a long
-     * campaign, whose small steps pull the fitted factors down. */
-    const float persistent = fminf(0.4F * sqrtf(fmaxf((float)set->epoch / 5, 1)), 0.9F);
+    const float persistent = 0.4F; /* as if the change had come in two or three equal steps */
     const double across_m = 1;
     const double down_m = 0.4;
     float *shape = set->shapes[SHAPE_FRONT];
-    size_t count = grid_nodes(&set->nodes);
+    size_t count = lattice_nodes(&set->nodes);
     for (size_t i = 0; i < count; i++) {
         shape[i] = (float)pow(step_ns_m[i], 2);
         set->reach[i] = (float)pow(change_ns_m[i], 2);
@@ -166,34 +163,4 @@ bool textures_follow(textures *set, const double *slowness_ns_m, const double *s
 symmetric textures_matrix(const textures *set, size_t k)
 {
     return kernel_matrix(&set->kernels[k], set->shapes[set->kinds[k]->shape]);
-}
-
-typedef struct {
-    const textures *set;
-    const evidence_part *parts;
-    float *block;
-    size_t stride;
-} addition;
-
-WIDE static void add_task(void *context, size_t node, int worker)
-{
-    (void)worker;
-    const addition *job = context;
-    float *to = job->block + node * job->stride;
-    for (size_t k = 0; k < job->set->count; k++) {
-        symmetric texture = textures_matrix(job->set, k);
-        const float *from = texture.row(texture.source, node);
-        const float *scale = texture.scale;
-        float weight = (float)job->parts[k].variance * (scale ? scale[node] : 1);
-        for (size_t j = 0; j < texture.size; j++)
-            to[j] += weight * from[j] * (scale ? scale[j] : 1);
-    }
-}
-
-void textures_add(const textures *set, const evidence_part *parts, float *block, size_t stride,
-                  pool *threads)
-{
-    addition job = {set, parts, NULL, stride};
-    job.block = block;
-    pool_run(threads, grid_nodes(&set->nodes), add_task, &job);
 }

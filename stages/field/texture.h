@@ -26,7 +26,7 @@ typedef struct {
 enum { MOST_TEXTURES = 10 };
 
 typedef struct {
-    grid nodes;
+    lattice nodes;
 
     size_t count;
     const texture_kind *kinds[MOST_TEXTURES];
@@ -35,11 +35,10 @@ typedef struct {
     /* The sum over epochs of the square of SHAPE_FRONT: before this epoch, and with it. */
     const float *old_reach;
     float *reach;
-    int epoch;
 } textures;
 
 /* `cover` says how densely rays pass each node. */
-bool textures_init(textures *set, const grid *nodes, const panel *cells, const float *cover,
+bool textures_init(textures *set, const lattice *nodes, const panel *cells, const float *cover,
                    const campaign *history, arena *heap, error *err);
 
 /* Fits the shapes to the latest estimates of slowness, of its change in this epoch, and of that
@@ -49,8 +48,3 @@ bool textures_follow(textures *set, const double *slowness_ns_m, const double *s
 
 /* The covariance of texture k at unit variance. It borrows `set`. */
 symmetric textures_matrix(const textures *set, size_t k);
-
-/* Adds the covariance of all the textures, at the variances of `parts`, to a square block whose
- * rows lie `stride` apart. */
-void textures_add(const textures *set, const evidence_part *parts, float *block, size_t stride,
-                  pool *threads);

@@ -1,18 +1,21 @@
 #include "field/watch.h"
 
-#include <math.h>
+#include "sample/columns.h"
 
-static void add_box(sparse *figures, const grid *nodes, box area)
+#include <math.h>
+#include <stdlib.h>
+
+static void add_box(sparse *figures, const lattice *nodes, box area)
 {
-    int across = (int)ceil((area.right_m - area.left_m) / nodes->step_m) * 2;
-    int down = (int)ceil((area.bottom_m - area.top_m) / nodes->step_m) * 2;
+    int across = (int)ceil((area.right_m - area.left_m) / nodes->fine.step_m) * 2;
+    int down = (int)ceil((area.bottom_m - area.top_m) / nodes->fine.step_m) * 2;
     for (int ix = 0; ix < across; ix++)
         for (int iz = 0; iz < down; iz++) {
-            grid_stencil at =
-                grid_locate(nodes, area.left_m + (area.right_m - area.left_m) * (ix + 0.5) / across,
-                            area.top_m + (area.bottom_m - area.top_m) * (iz + 0.5) / down);
+            grid_stencil at = grid_locate(
+                &nodes->fine, area.left_m + (area.right_m - area.left_m) * (ix + 0.5) / across,
+                area.top_m + (area.bottom_m - area.top_m) * (iz + 0.5) / down);
             for (int k = 0; k < 4; k++)
-                sparse_add(figures, at.node[k], (float)(at.weight[k] / across / down));
+                lattice_add(nodes, at.node[k], (float)(at.weight[k] / across / down), figures);
         }
     sparse_end_row(figures);
 }
@@ -51,52 +54,39 @@ bool watch_init(watch *list, const problem *task, error *err)
     return !figures->failed || FAIL_MEMORY(err);
 }
 
-typedef struct {
-    const sparse *figures;
-    const float *draws;
-    size_t turns, chains, size;
-    float *values; /* [worker][chain][turn] */
-    mixing *found; /* for each figure; its ESS stays 0 if memory runs out */
-} measuring;
-
-static void measure_task(void *context, size_t row, int worker)
+/* values[draw][figure], for `count` figures from `first`. */
+static void evaluate(const sparse *figures, size_t first, size_t count, const float *draws,
+                     size_t total, size_t size, float *values)
 {
-    const measuring *job = context;
-    const sparse *figures = job->figures;
-    float *values = job->values + (size_t)worker * job->chains * job->turns;
-    for (size_t draw = 0; draw < job->chains * job->turns; draw++) {
-        double value = 0;
-        for (size_t k = figures->start[row]; k < figures->start[row + 1]; k++)
-            value += figures->value[k] * job->draws[draw * job->size + figures->column[k]];
-        values[draw % job->chains * job->turns + draw / job->chains] = (float)value;
-    }
-    (void)mixing_of(values, job->chains, job->turns, &job->found[row], &(error){0});
+    for (const float *draw = draws; draw < draws + total * size; draw += size)
+        for (size_t row = first; row < first + count; row++) {
+            double value = 0;
+            for (size_t k = figures->start[row]; k < figures->start[row + 1]; k++)
+                value += figures->value[k] * draw[figures->column[k]];
+            *values++ = (float)value;
+        }
 }
 
 bool watch_measure(const watch *list, const float *draws, size_t turns, size_t chains, size_t size,
                    mixing goal, pool *threads, watch_report *report, error *err)
 {
+    enum { AT_ONCE = 128 };
     size_t rows = list->figures.rows;
-    arena heap = {0};
-    measuring job = {&list->figures,
-                     draws,
-                     turns,
-                     chains,
-                     size,
-                     ARENA_NEW(&heap, float, pool_size(threads) * chains * turns),
-                     ARENA_NEW(&heap, mixing, rows)};
-    bool done = !heap.failed;
-    if (done)
-        pool_run(threads, rows, measure_task, &job);
+    float *values = calloc(turns * chains * AT_ONCE, sizeof *values);
+    bool done = values || FAIL_MEMORY(err);
     *report = (watch_report){.all = {0, INFINITY}};
-    for (size_t row = 0; done && row < rows; row++) {
-        mixing found = job.found[row];
-        done = found.ess > 0;
-        report->all = mixing_worse(report->all, found);
-        report->unmixed += found.rhat >= goal.rhat || found.ess < goal.ess;
-        if (row < list->areas)
-            report->areas = report->all;
+    for (size_t first = 0; done && first < rows; first += AT_ONCE) {
+        mixing found[AT_ONCE];
+        size_t count = rows - first < AT_ONCE ? rows - first : AT_ONCE;
+        evaluate(&list->figures, first, count, draws, turns * chains, size, values);
+        done = mixing_of_each(values, turns, chains, count, threads, found, err);
+        for (size_t k = 0; done && k < count; k++) {
+            report->all = mixing_worse(report->all, found[k]);
+            report->unmixed += found[k].rhat >= goal.rhat || found[k].ess < goal.ess;
+            if (first + k < list->areas)
+                report->areas = report->all;
+        }
     }
-    arena_free(&heap);
-    return done || FAIL_MEMORY(err);
+    free(values);
+    return done;
 }

@@ -18,7 +18,7 @@ static const setting_section field_settings = {
     (const setting[]){
         {"members", SETTING_INTEGER, offsetof(field_options, members), "1024",
          "Draws that the PDFs are made from", .least = 64, .most = 16384},
-        {"most_nodes", SETTING_INTEGER, offsetof(field_options, most_nodes), "3000",
+        {"most_nodes", SETTING_INTEGER, offsetof(field_options, most_nodes), "4000",
          "Nodes at which slowness is inferred; memory grows with their square", .least = 100,
          .most = 12000},
         {"chains", SETTING_INTEGER, offsetof(field_options, exact.chains), "4",
@@ -31,35 +31,54 @@ static const setting_section field_settings = {
     },
 };
 
-/* Nodes at most a quarter metre apart that divide the cells, or as close as `most_nodes` allows. */
-static grid field_grid(const method_input *input, notes *warnings)
+static lattice lattice_at(const panel *cells, double step_m, double across_m)
 {
-    const double fine_m = 0.25; /* about a quarter of the wavelength of borehole radar */
+    const double margin_m = 0.25;
+    grid fine = panel_grid(cells, step_m, margin_m);
+    /* Rows of nodes go through the cells' centres. On their edges, they could not hold a layer one
+     * cell thick. */
+    fine.top_m -= step_m / 2;
+    fine.nz++;
+    return lattice_over(fine, (int)fmax(across_m / step_m + 1e-6, 1), cells->left_m);
+}
+
+/* Rows at most a quarter metre apart, about a quarter of the wavelength of borehole radar. To keep
+ * within `most_nodes` the columns give way first, as the picks say least about x. */
+static lattice field_lattice(const method_input *input, notes *warnings)
+{
+    const double finest_m = 0.125;
+    const double fine_m = 0.25;
+    const double widest_m = 1;
     const field_options *options = input->options;
     const panel *cells = input->cells;
     double step_m = cells->cell_m / ceil(cells->cell_m / fine_m - 1e-6);
-    grid nodes = panel_grid(cells, step_m, fine_m);
-    while (grid_nodes(&nodes) > (size_t)options->most_nodes)
-        nodes = panel_grid(cells, nodes.step_m * 1.05, fine_m);
-    if (nodes.step_m > fmax(cells->cell_m, fine_m) * 1.001)
+    step_m *= ceil(finest_m / step_m - 1e-6);
+    double across_m = 0.5;
+    lattice nodes = lattice_at(cells, step_m, across_m);
+    while (lattice_nodes(&nodes) > (size_t)options->most_nodes) {
+        if (across_m < widest_m)
+            across_m += step_m;
+        else
+            step_m *= 1.05;
+        nodes = lattice_at(cells, step_m, across_m);
+    }
+    if (step_m > fmax(cells->cell_m, fine_m) * 1.001)
         notes_add(warnings,
                   "the nodes are %.2f m apart, so the cells' intervals leave out finer layers: "
                   "raise [field] most_nodes",
-                  nodes.step_m);
-    /* Rows of nodes go through the cells' centres. On their edges, they could not hold a layer one
-     * cell thick. */
-    nodes.top_m -= nodes.step_m / 2;
-    nodes.nz++;
+                  step_m);
     return nodes;
 }
 
-static bool publish(const problem *task, const posterior *law, const float *draws, size_t count,
+static bool publish(problem *task, const posterior *law, const float *draws, size_t count,
                     error *err)
 {
+    bundle *memory = &task->output->memory;
     return draws && members_publish(task, law, draws, count, err) &&
            findings_publish(task, law, draws, count, err) &&
-           belief_store(&task->state, &task->history, &task->nodes, task->cover,
-                        &task->output->memory, err);
+           (task->remembered
+                ? belief_store(&task->state, &task->history, &task->nodes, task->cover, memory, err)
+                : belief_hand_on(task->input->memory, memory, err));
 }
 
 static bool draw_gaussian(problem *task, const posterior *law, double done, error *err)
@@ -83,7 +102,7 @@ static bool draw_exact(problem *task, const posterior *law, double done, error *
 static bool invert(const method_input *input, bool exact, method_output *output, error *err)
 {
     double share = exact ? 0.02 : 0.9; /* of the time, that comes before the draws */
-    grid nodes = field_grid(input, &output->warnings);
+    lattice nodes = field_lattice(input, &output->warnings);
     problem task;
     posterior law;
     bool done = problem_init(&task, input, &nodes, exact, output, err) &&

@@ -1,8 +1,12 @@
 /* Moments and quantiles are exact for the weighted sample. Only the density is smoothed. */
 #include "moisture/pdf.h"
 
+#include "core/wide.h"
+
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A member below this share of the mean weight may not stretch the bins; it counts in an end bin.
  */
@@ -13,70 +17,88 @@ enum { MOST_SMOOTHING_PASSES = 8 };
 typedef struct {
     double weight;
     float value;
-    int bin;
 } draw;
 
 typedef struct {
-    draw *draws; /* weights sum to 1 */
     size_t count;
+    const float *values;
+    const double *weights;
+    double total, squares; /* of the weights, and of their shares */
+    unsigned char *bins;
     double mass[PDF_BINS];
 } sample;
 
-static bool gather(const float *values, const double *weights, size_t count, sample *all)
+/* False if a weight is negative, or a value that has weight is not finite. */
+WIDE static bool add_weights(sample *all)
 {
     double total = 0;
-    for (size_t i = 0; i < count; i++) {
-        double weight = weights ? weights[i] : 1;
-        if (weight == 0)
-            continue;
-        if (weight < 0 || !isfinite(values[i]))
-            return false;
-        all->draws[all->count++] = (draw){weight, values[i], 0};
+    double squares = 0;
+    double faults = 0;
+#pragma omp simd reduction(+ : total, squares, faults)
+    for (size_t i = 0; i < all->count; i++) {
+        double weight = all->weights[i];
+        double size = fabs((double)all->values[i]);
         total += weight;
+        squares += weight * weight;
+        faults += (size <= FLT_MAX ? 0 : fabs(weight)) + (weight < 0 ? 1 : 0);
     }
-    for (size_t i = 0; i < all->count; i++)
-        all->draws[i].weight /= total;
-    return total > 0 && isfinite(total);
+    all->total = total;
+    all->squares = squares / total / total;
+    return faults == 0 && total > 0 && isfinite(total);
 }
 
-static void find_range(const sample *all, pdf *density)
+WIDE static void find_range(const sample *all, pdf *density)
 {
-    double least_weight = NEGLIGIBLE_WEIGHT / (double)all->count;
-    float lower = INFINITY;
-    float upper = -INFINITY;
-    for (const draw *each = all->draws; each < all->draws + all->count; each++)
-        if (each->weight >= least_weight) {
-            lower = each->value < lower ? each->value : lower;
-            upper = each->value > upper ? each->value : upper;
-        }
+    double least_weight = NEGLIGIBLE_WEIGHT * all->total / (double)all->count;
+    double lower = INFINITY;
+    double upper = -INFINITY;
+#pragma omp simd reduction(min : lower) reduction(max : upper)
+    for (size_t i = 0; i < all->count; i++) {
+        double value = all->values[i];
+        double low = all->weights[i] >= least_weight ? value : INFINITY;
+        double high = all->weights[i] >= least_weight ? value : -INFINITY;
+        lower = low < lower ? low : lower;
+        upper = high > upper ? high : upper;
+    }
     density->lower = lower;
     density->upper = upper;
 }
 
 /* Sums are taken from the lower edge, so that a certain value has an sd of exactly 0. */
-static void find_moments(const sample *all, distribution *result)
+WIDE static void find_moments(const sample *all, distribution *result)
 {
     double origin = result->density.lower;
     double sum = 0;
     double squares = 0;
-    for (const draw *each = all->draws; each < all->draws + all->count; each++) {
-        double distance = each->value - origin;
-        sum += each->weight * distance;
-        squares += each->weight * distance * distance;
+#pragma omp simd reduction(+ : sum, squares)
+    for (size_t i = 0; i < all->count; i++) {
+        double weight = all->weights[i];
+        double distance = all->values[i] - origin;
+        distance = weight > 0 ? distance : 0;
+        sum += weight * distance;
+        squares += weight * distance * distance;
     }
+    sum /= all->total;
     result->mean = origin + sum;
-    result->sd = sqrt(fmax(squares - sum * sum, 0));
+    result->sd = sqrt(fmax(squares / all->total - sum * sum, 0));
 }
 
-static void fill_bins(sample *all, const pdf *density)
+WIDE static void fill_bins(sample *all, const pdf *density)
 {
-    double bins_per_unit = PDF_BINS / (density->upper - density->lower);
-    for (draw *each = all->draws; each < all->draws + all->count; each++) {
-        double position = (each->value - density->lower) * bins_per_unit;
-        if (position > 0)
-            each->bin = position < PDF_BINS ? (int)position : PDF_BINS - 1;
-        all->mass[each->bin] += each->weight;
+    double lower = density->lower;
+    double bins_per_unit = PDF_BINS / (density->upper - lower);
+    size_t count = all->count;
+    const float *values = all->values;
+    unsigned char *restrict bins = all->bins;
+    for (size_t i = 0; i < count; i++) {
+        double position = (values[i] - lower) * bins_per_unit;
+        position = position > 0 ? position : 0;
+        bins[i] = (unsigned char)(int)(position < PDF_BINS - 1 ? position : PDF_BINS - 1);
     }
+    for (size_t i = 0; i < count; i++)
+        all->mass[bins[i]] += all->weights[i];
+    for (int bin = 0; bin < PDF_BINS; bin++)
+        all->mass[bin] /= all->total;
 }
 
 static int by_value(const void *first, const void *second)
@@ -93,9 +115,11 @@ static double sample_quantile(const sample *all, double probability, draw *scrat
     for (; bin < PDF_BINS - 1 && all->mass[bin] < probability; bin++)
         probability -= all->mass[bin];
     size_t count = 0;
-    for (const draw *each = all->draws; each < all->draws + all->count; each++)
-        if (each->bin == bin)
-            scratch[count++] = *each;
+    const unsigned char *end = all->bins + all->count;
+    for (const unsigned char *at = all->bins; (at = memchr(at, bin, (size_t)(end - at))); at++)
+        if (all->weights[at - all->bins] > 0)
+            scratch[count++] =
+                (draw){all->weights[at - all->bins] / all->total, all->values[at - all->bins]};
     qsort(scratch, count, sizeof *scratch, by_value);
     size_t at = 0;
     for (; at + 1 < count && scratch[at].weight < probability; at++)
@@ -107,11 +131,8 @@ static double sample_quantile(const sample *all, double probability, draw *scrat
  * pass of the kernel 1-2-1 adds a variance of half a squared bin. */
 static int smoothing_passes(const sample *all, const distribution *result)
 {
-    double squares = 0;
-    for (size_t i = 0; i < all->count; i++)
-        squares += all->draws[i].weight * all->draws[i].weight;
     double scale = (result->p95 - result->p05) / NORMAL_90_PERCENT_SDS;
-    double bandwidth = 0.45 * scale * pow(squares, 0.2);
+    double bandwidth = 0.45 * scale * pow(all->squares, 0.2);
     double bins = bandwidth * PDF_BINS / (result->density.upper - result->density.lower);
     return (int)fmin(2 * bins * bins, MOST_SMOOTHING_PASSES);
 }
@@ -151,13 +172,18 @@ static void describe(sample *all, draw *scratch, distribution *result)
 bool distribution_of(const float *values, const double *weights, size_t count, distribution *result,
                      error *err)
 {
-    sample all = {.draws = reallocarray(NULL, 2 * count + 1, sizeof(draw))};
-    if (!all.draws)
+    draw *scratch = reallocarray(NULL, count + 1, sizeof(draw) + sizeof(double) + 1);
+    if (!scratch)
         return FAIL_MEMORY(err);
-    bool sound = gather(values, weights, count, &all);
+    double *equal = (double *)(scratch + count);
+    for (size_t i = 0; !weights && i < count; i++)
+        equal[i] = 1;
+    sample all = {count, values, weights ? weights : equal,
+                  .bins = (unsigned char *)(equal + count)};
+    bool sound = add_weights(&all);
     if (sound)
-        describe(&all, all.draws + count, result);
-    free(all.draws);
+        describe(&all, scratch, result);
+    free(scratch);
     return sound || FAIL(err, ERROR_NUMERIC, "the ensemble has no weight, or is not finite");
 }
 

@@ -2,7 +2,9 @@
  * That is exact for permittivity and for the linear models, and within 1e-4 for Topp's. */
 #include "moisture/summary.h"
 
-enum { GAUSS_POINTS = 2, BOXES_PER_REPORT = 512 };
+#include "core/wide.h"
+
+enum { GAUSS_POINTS = 2, BOXES_PER_REPORT = 512, CURVE_TERMS = 5 };
 
 /* Keeps the soil's draws apart from the streams that methods take from the same seed. */
 static const uint64_t SOIL_STREAMS = 0x736F696C;
@@ -16,15 +18,16 @@ typedef struct {
 
 /* Each member's mean over a box. */
 typedef struct {
-    double *eps, *theta, *baseline;
+    double *eps, *theta, *old_eps, *baseline;
     float *rounded;
+    float *corners; /* [4][member] */
     error failure;
 } workspace;
 
 typedef struct {
     const moisture_input *input;
     moisture_map *map;
-    moisture_curve *curves; /* for each member */
+    double *curves; /* [term of moisture_curve][member], so that members go in vector lanes */
     workspace *workspaces;
     size_t first_box; /* zones come first, then cells */
 } job;
@@ -46,29 +49,46 @@ static piece piece_from(double start, double limit, int nodes)
     return part;
 }
 
-/* Adds `share` of the piece's mean to each member's sums. `eps` may be NULL. */
-static void add_piece(const job *work, const float *slowness_ns_m, const piece *across,
-                      const piece *down, double share, double *eps, double *theta)
+static void fetch_corners(const ensemble *ground, const float *slowness_ns_m, const piece *across,
+                          const piece *down, float *corners)
 {
-    const ensemble *ground = work->input->ground;
     size_t nz = (size_t)ground->nodes.nz;
-    const float *corner = slowness_ns_m + (size_t)across->node * nz + (size_t)down->node;
+    size_t members = ground->members;
+    size_t stride = grid_nodes(&ground->nodes);
+    const float *from = slowness_ns_m + (size_t)across->node * nz + (size_t)down->node;
+    for (size_t m = 0; m < members; m++, from += stride) {
+        corners[m] = from[0];
+        corners[members + m] = from[1];
+        corners[2 * members + m] = from[nz];
+        corners[3 * members + m] = from[nz + 1];
+    }
+}
+
+/* Adds `share` of the piece's mean to each member's sums. */
+WIDE static void add_piece(const job *work, const float *corners, piece across, piece down,
+                           double share, double *restrict eps, double *restrict theta)
+{
+    size_t count = work->input->ground->members;
+    const double *terms = work->curves;
     share /= GAUSS_POINTS * GAUSS_POINTS;
-    for (size_t m = 0; m < ground->members; m++, corner += grid_nodes(&ground->nodes)) {
+    for (size_t m = 0; m < count; m++) {
+        moisture_curve curve = {terms[m], terms[count + m], terms[2 * count + m],
+                                terms[3 * count + m], terms[4 * count + m]};
+        double left[] = {corners[m], corners[count + m]};
+        double right[] = {corners[2 * count + m], corners[3 * count + m]};
         double eps_sum = 0;
         double theta_sum = 0;
         for (int i = 0; i < GAUSS_POINTS; i++) {
-            double top = corner[0] + across->fraction[i] * (corner[nz] - corner[0]);
-            double bottom = corner[1] + across->fraction[i] * (corner[nz + 1] - corner[1]);
+            double top = left[0] + across.fraction[i] * (right[0] - left[0]);
+            double bottom = left[1] + across.fraction[i] * (right[1] - left[1]);
             for (int k = 0; k < GAUSS_POINTS; k++) {
-                double index = LIGHT_M_PER_NS * (top + down->fraction[k] * (bottom - top));
+                double index = LIGHT_M_PER_NS * (top + down.fraction[k] * (bottom - top));
                 eps_sum += index * index;
-                theta_sum += moisture_at(&work->curves[m], index);
+                theta_sum += moisture_at(&curve, index);
             }
         }
         theta[m] += share * theta_sum;
-        if (eps)
-            eps[m] += share * eps_sum;
+        eps[m] += share * eps_sum;
     }
 }
 
@@ -81,16 +101,19 @@ static void average_over(const job *work, box area, workspace *sums)
     double top = (area.top_m - nodes->top_m) / nodes->step_m;
     double bottom = (area.bottom_m - nodes->top_m) / nodes->step_m;
     for (size_t m = 0; m < ground->members; m++)
-        sums->eps[m] = sums->theta[m] = sums->baseline[m] = 0;
+        sums->eps[m] = sums->theta[m] = sums->old_eps[m] = sums->baseline[m] = 0;
 
     for (double x = left; x < right;) {
         piece across = piece_from(x, right, nodes->nx);
         for (double z = top; z < bottom;) {
             piece down = piece_from(z, bottom, nodes->nz);
             double share = (across.end - x) * (down.end - z) / ((right - left) * (bottom - top));
-            add_piece(work, ground->slowness_ns_m, &across, &down, share, sums->eps, sums->theta);
-            if (ground->baseline_ns_m)
-                add_piece(work, ground->baseline_ns_m, &across, &down, share, NULL, sums->baseline);
+            fetch_corners(ground, ground->slowness_ns_m, &across, &down, sums->corners);
+            add_piece(work, sums->corners, across, down, share, sums->eps, sums->theta);
+            if (ground->baseline_ns_m) {
+                fetch_corners(ground, ground->baseline_ns_m, &across, &down, sums->corners);
+                add_piece(work, sums->corners, across, down, share, sums->old_eps, sums->baseline);
+            }
             z = down.end;
         }
         x = across.end;
@@ -156,19 +179,24 @@ static bool prepare(job *work, arena *scratch)
 {
     const moisture_input *input = work->input;
     size_t members = input->ground->members;
-    work->curves = ARENA_NEW(scratch, moisture_curve, members);
+    work->curves = ARENA_NEW(scratch, double, CURVE_TERMS *members);
     work->workspaces = ARENA_NEW(scratch, workspace, pool_size(input->threads));
     if (scratch->failed)
         return false;
     for (size_t m = 0; m < members; m++) {
         random_stream stream = random_start(random_derive(input->seed, SOIL_STREAMS), m);
-        work->curves[m] = petrophysics_curve(input->soil, &stream);
+        moisture_curve curve = petrophysics_curve(input->soil, &stream);
+        const double terms[] = {curve.constant, curve.index, curve.eps, curve.eps2, curve.eps3};
+        for (size_t k = 0; k < CURVE_TERMS; k++)
+            work->curves[k * members + m] = terms[k];
     }
     for (int i = 0; i < pool_size(input->threads); i++)
         work->workspaces[i] = (workspace){.eps = ARENA_NEW(scratch, double, members),
                                           .theta = ARENA_NEW(scratch, double, members),
+                                          .old_eps = ARENA_NEW(scratch, double, members),
                                           .baseline = ARENA_NEW(scratch, double, members),
-                                          .rounded = ARENA_NEW(scratch, float, members)};
+                                          .rounded = ARENA_NEW(scratch, float, members),
+                                          .corners = ARENA_NEW(scratch, float, 4 * members)};
     return !scratch->failed;
 }
 

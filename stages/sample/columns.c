@@ -1,6 +1,6 @@
 #include "sample/columns.h"
 
-#include "core/arena.h"
+#include <stdlib.h>
 
 typedef struct {
     const float *values;
@@ -21,23 +21,35 @@ static void measure_column(void *context, size_t column, int worker)
     (void)mixing_of(series, work->chains, work->draws, &work->figures[column], &no_memory);
 }
 
-bool mixing_of_columns(const float *values, size_t draws, size_t chains, size_t width,
-                       pool *threads, mixing *worst, error *err)
+bool mixing_of_each(const float *values, size_t draws, size_t chains, size_t width, pool *threads,
+                    mixing *each, error *err)
 {
-    arena heap = {0};
     job work = {values,
                 draws,
                 chains,
                 width,
-                ARENA_NEW(&heap, float, ((size_t)pool_size(threads) * draws * chains)),
-                ARENA_NEW(&heap, mixing, width)};
-    bool done = !heap.failed;
+                calloc((size_t)pool_size(threads) * draws * chains, sizeof(float)),
+                each};
+    bool done = work.series != NULL;
+    for (size_t column = 0; column < width; column++)
+        each[column] = (mixing){0};
     if (done)
         pool_run(threads, width, measure_column, &work);
-    for (size_t column = 0; done && column < width; column++) {
-        done = work.figures[column].ess > 0;
-        *worst = mixing_worse(*worst, work.figures[column]);
-    }
-    arena_free(&heap);
+    for (size_t column = 0; done && column < width; column++)
+        done = each[column].ess > 0;
+    free(work.series);
     return done || FAIL_MEMORY(err);
+}
+
+bool mixing_of_columns(const float *values, size_t draws, size_t chains, size_t width,
+                       pool *threads, mixing *worst, error *err)
+{
+    mixing *each = calloc(width + 1, sizeof *each);
+    if (!each)
+        return FAIL_MEMORY(err);
+    bool done = mixing_of_each(values, draws, chains, width, threads, each, err);
+    for (size_t column = 0; done && column < width; column++)
+        *worst = mixing_worse(*worst, each[column]);
+    free(each);
+    return done;
 }

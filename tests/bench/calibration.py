@@ -14,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import arviz
 import h5py
 import numpy as np
 
@@ -110,13 +111,13 @@ def exact(seeds, folder):
     (epoch,) = invert(site, "--method", "field-mcmc", "--threads", 2)
     cells = read_csv(site / "out" / "cells.csv")
     with h5py.File(next((site / "out").glob("*.h5"))) as archive:
-        ((zone_rhat, zone_ess),) = archive["details/worst_zone_rhat_and_ess"]
+        zones = arviz.convert_to_dataset(archive["posterior/zone_theta"][:])
     sd = column(cells, "theta_sd")
     shift = (column(gaussian, "theta_mean") - column(cells, "theta_mean")) / sd
     return {
         "mcmc_seconds": float(epoch["seconds"]),
-        "mcmc_zone_rhat": zone_rhat,
-        "mcmc_zone_ess": zone_ess,
+        "mcmc_zone_rhat": float(arviz.rhat(zones).x.max()),
+        "mcmc_zone_ess": float(arviz.ess(zones).x.min()),
         "mcmc_cell_rhat": float(epoch["rhat"]),
         "mcmc_cell_ess": float(epoch["ess"]),
         "gaussian_shift_rms_sds": np.sqrt(np.mean(shift**2)),

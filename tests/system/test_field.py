@@ -94,6 +94,20 @@ def test_the_same_picks_again_say_nothing_new_of_the_ground():
     assert 0.85 < last.mean() / first.mean() < 1.02
 
 
+def test_many_surveys_of_still_ground_grow_no_surer_and_still_see_a_change():
+    ground = lens_ground(X_M, DEPTH_M, 5)
+    surveys = [shoot(ground, seed) for seed in range(10)]
+    drier = np.where(np.abs(DEPTH_M - 7) < 1, 0.9 * ground, ground)
+    invert(*surveys, shoot(drier, 10), shoot(drier, 11))
+    cells = read_csv("out/cells.csv")
+    sd = column(cells, "theta_sd").reshape(12, -1).mean(axis=1)
+    assert sd[9] == pytest.approx(sd[6], rel=0.02)
+    change = column(cells, "change_mean").reshape(12, -1)
+    truth = cell_moisture(drier) - cell_moisture(ground)
+    assert np.abs(change[9]).max() < 0.003
+    assert np.std(change[10:] - truth) < 0.4 * truth.std()
+
+
 def test_a_runaway_clock_is_placed_and_corrected():
     ground = lens_ground(X_M, DEPTH_M, 6)
     runaway_ns = -5 * ((PAIRS[:, 1] - 8.5) / 1.5).clip(0) ** 2

@@ -55,6 +55,15 @@ static void factors_colours_and_solves_in_blocks(void **state)
             assert_near(coloured[k * SIZE + i], dot(row, 1, rows + k * SIZE, 1, i + 1), 1e-3);
             assert_near(dot(row, 1, solved + k, COUNT, i + 1), rows[i * COUNT + k], 1e-3);
         }
+
+    float diagonal[SIZE];
+    float *inverse = ARENA_NEW(&heap, float, (size_t)SIZE *SIZE);
+    for (size_t i = 0; i < SIZE; i++)
+        inverse[i * SIZE + i] = 1;
+    dense_solve(SIZE, lower, SIZE, inverse, threads);
+    assert_true(dense_inverse_diagonal(SIZE, lower, diagonal, threads));
+    for (size_t i = 0; i < SIZE; i++)
+        assert_near(diagonal[i], dot(inverse + i, SIZE, inverse + i, SIZE, SIZE), 1e-7);
     pool_free(threads);
     arena_free(&heap);
 }
@@ -71,9 +80,9 @@ static void the_kernel_is_whittles(void **state)
     (void)state;
     arena heap = {0};
     error err = {0};
-    const grid nodes = {0, 0, 0.5, 7, 9};
+    const lattice nodes = lattice_over((grid){0, 0, 0.5, 13, 9}, 2, 0);
     kernel correlation;
-    assert_true(kernel_init(&correlation, &nodes, 2.5, 0.625, &heap, &err));
+    assert_true(kernel_init(&correlation, &nodes, 5, 0.625, &heap, &err));
     symmetric matrix = kernel_matrix(&correlation, NULL);
     const float *row = matrix.row(matrix.source, 5 * 9 + 4);
     const double k1_of_1 = 0.6019072302; /* Abramowitz and Stegun, table 9.8 */
@@ -90,8 +99,9 @@ static void a_sparse_sandwich_is_the_triple_product(void **state)
     enum { NODES = 20, RAYS = 45 };
     arena heap = {0};
     error err = {0};
+    const lattice nodes = lattice_over((grid){0, 0, 1, 4, 5}, 1, 0);
     kernel correlation;
-    assert_true(kernel_init(&correlation, &(grid){0, 0, 1, 4, 5}, 2, 1, &heap, &err));
+    assert_true(kernel_init(&correlation, &nodes, 2, 1, &heap, &err));
     const float *scale = noise(&heap, NODES, 2);
     symmetric middle = kernel_matrix(&correlation, scale);
     sparse rays;
