@@ -3,7 +3,7 @@
     calibration.py [--first-seed N] [--seeds N] [PART...]
 
 The campaigns, the scoring and the field data come from ../shared. The priors were chosen on seeds
-below 300, so the default seeds are others.
+below 400, so the default seeds are others.
 """
 
 import argparse
@@ -14,8 +14,6 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-import arviz
-import h5py
 import numpy as np
 
 sys.dont_write_bytecode = True
@@ -110,16 +108,12 @@ def exact(seeds, folder):
     gaussian = read_csv(site / "out" / "cells.csv")
     (epoch,) = invert(site, "--method", "field-mcmc", "--threads", 2)
     cells = read_csv(site / "out" / "cells.csv")
-    with h5py.File(next((site / "out").glob("*.h5"))) as archive:
-        zones = arviz.convert_to_dataset(archive["posterior/zone_theta"][:])
     sd = column(cells, "theta_sd")
     shift = (column(gaussian, "theta_mean") - column(cells, "theta_mean")) / sd
     return {
         "mcmc_seconds": float(epoch["seconds"]),
-        "mcmc_zone_rhat": float(arviz.rhat(zones).x.max()),
-        "mcmc_zone_ess": float(arviz.ess(zones).x.min()),
-        "mcmc_cell_rhat": float(epoch["rhat"]),
-        "mcmc_cell_ess": float(epoch["ess"]),
+        "mcmc_rhat": float(epoch["rhat"]),
+        "mcmc_ess": float(epoch["ess"]),
         "gaussian_shift_rms_sds": np.sqrt(np.mean(shift**2)),
         "gaussian_shift_most_sds": np.abs(shift).max(),
         "gaussian_sd_ratio": np.median(column(gaussian, "theta_sd") / sd),
@@ -131,7 +125,7 @@ PARTS = {"holdout": unseen_picks, "cost": cost, "mcmc": exact}
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=301)
+    parser.add_argument("--first-seed", type=int, default=401)
     parser.add_argument("--seeds", type=int, default=12)
     parser.add_argument("parts", nargs="*", help=", ".join([*CAMPAIGNS, *PARTS]))
     asked = parser.parse_args()

@@ -142,7 +142,8 @@ def test_level_rays_know_the_mean_as_well_as_time_zero_allows():
 
 
 def test_coarse_nodes_are_warned_of():
-    tables = invert(uniform_picks(), settings="[field]\nmost_nodes = 100\n")
+    deep = uniform_picks(depths_m=np.linspace(4, 14, 21))
+    tables = invert(deep, settings="[field]\nmost_nodes = 100\n")
     assert "raise [field] most_nodes" in tables["epoch"]["warnings"]
     assert column(tables["cells"], "theta_mean") == pytest.approx(topp(9), abs=0.015)
 
