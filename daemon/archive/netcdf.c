@@ -1,17 +1,13 @@
 #include "archive/netcdf.h"
 
+#include "archive/chunks.h"
 #include "files/durable.h"
 
 #include <hdf5_hl.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    GROWTH_BYTES = 1 << 20,
-    LEAST_PACKED_BYTES = 4096,
-    CHUNK_BYTES = 1 << 20,
-    DEFLATE_LEVEL = 1
-};
+enum { GROWTH_BYTES = 1 << 20 };
 
 static const unsigned IN_ORDER = H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED;
 
@@ -166,36 +162,21 @@ void netcdf_describe(netcdf *out, const char *variable, const char *name, const 
     H5Dclose(dataset);
 }
 
-/* Packing a small array gains nothing. */
-static void choose_packing(netcdf *out, hid_t creation, size_t value_size, int rank,
-                           const hsize_t *shape)
-{
-    hsize_t chunk[NETCDF_MOST_AXES];
-    hsize_t bytes = value_size;
-    for (int i = rank; i-- > 0;) {
-        hsize_t room = bytes > 0 && bytes < CHUNK_BYTES ? CHUNK_BYTES / bytes : 1;
-        chunk[i] = shape[i] < room ? shape[i] : room;
-        bytes *= chunk[i];
-    }
-    if (bytes < LEAST_PACKED_BYTES)
-        return;
-    watch(out, H5Pset_chunk(creation, rank, chunk));
-    watch(out, H5Pset_shuffle(creation));
-    watch(out, H5Pset_deflate(creation, DEFLATE_LEVEL));
-    watch(out, H5Pset_fletcher32(creation));
-}
-
 static hid_t write_dataset(netcdf *out, const netcdf_variable *variable, int rank,
                            const hsize_t *shape)
 {
     hid_t type = new_type(out, variable->type);
     hid_t space = watch(out, rank ? H5Screate_simple(rank, shape, NULL) : H5Screate(H5S_SCALAR));
     hid_t creation = creation_list(out, H5P_DATASET_CREATE);
-    if (variable->type != NETCDF_TEXT)
-        choose_packing(out, creation, H5Tget_size(type), rank, shape);
+    chunking plan;
+    bool packed =
+        variable->type != NETCDF_TEXT && chunks_plan(&plan, H5Tget_size(type), rank, shape);
+    out->failed = out->failed || (packed && !chunks_declare(&plan, creation));
     hid_t dataset = watch(out, H5Dcreate2(out->group, variable->name, type, space, H5P_DEFAULT,
                                           creation, H5P_DEFAULT));
-    if (H5Sget_simple_extent_npoints(space) > 0)
+    if (packed)
+        out->failed = out->failed || !chunks_write(&plan, dataset, variable->values);
+    else if (H5Sget_simple_extent_npoints(space) > 0)
         watch(out, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, variable->values));
     if (variable->units)
         attach(out, dataset, "units", NETCDF_TEXT, &variable->units);
