@@ -1,6 +1,7 @@
 #include "archive/archive.h"
 #include "archive/chains.h"
 #include "archive/netcdf.h"
+#include "archive/station.h"
 #include "archive/thin.h"
 #include "pipeline/tables.h"
 #include "survey/date.h"
@@ -305,6 +306,17 @@ static void put_details(writer *to)
     }
 }
 
+static void put_survey(writer *to)
+{
+    if (to->result->station) {
+        station_write(&to->out, to->result, &to->scratch);
+        return;
+    }
+    put_picks(to);
+    put_sirt(to);
+    put_ensemble(to);
+}
+
 static void put_chains(writer *to)
 {
     chains_write(&to->out, to->result, &to->scratch);
@@ -312,9 +324,8 @@ static void put_chains(writer *to)
 
 bool archive_write(const char *path, const epoch *result, error *err)
 {
-    void (*const parts[])(writer *) = {put_identity,   put_diagnostics, put_cells, put_zones,
-                                       put_parameters, put_picks,       put_sirt,  put_ensemble,
-                                       put_details,    put_chains};
+    void (*const parts[])(writer *) = {put_identity,   put_diagnostics, put_cells,   put_zones,
+                                       put_parameters, put_survey,      put_details, put_chains};
     writer to = {.result = result};
     netcdf_begin(&to.out);
     for (size_t i = 0; i < sizeof parts / sizeof *parts && !to.out.failed; i++) {

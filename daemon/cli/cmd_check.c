@@ -10,6 +10,8 @@
 #include "survey/plain.h"
 #include "survey/read.h"
 #include "survey/speed.h"
+#include "survey/trace_table.h"
+#include "waveform/view.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -83,11 +85,37 @@ static bool print_grid(const site_config *site, survey *picks, error *err)
     return true;
 }
 
+static bool describe_trace(const site_config *site, const survey *read, error *err)
+{
+    const surface_trace *trace = &read->trace;
+    printf("trace:       %zu samples, one every %.4g ns from %.4g ns\n", trace->samples,
+           trace->step_ns, trace->start_ns);
+    if (trace->antenna)
+        printf("antenna:     %s\n", antenna_names[trace->antenna]);
+    if (trace->offset_m > 0)
+        printf("offset:      %g m\n", trace->offset_m);
+    if (trace->pulse)
+        printf("pulse:       %s of %g MHz\n", pulse_names[trace->pulse], trace->frequency_mhz);
+    notes warnings = read->warnings;
+    if (!site_station(site, read->panel_name))
+        notes_add(&warnings, "it cannot be inverted without a [surface %s]", read->panel_name);
+    print_notes("assumed:", &read->assumptions);
+    print_notes("warnings:", &warnings);
+    trace_outline outline;
+    if (!trace_outline_of(trace, &outline, err))
+        return false;
+    printf("arrival:     at %.3g ns, of about %.0f MHz\n", outline.peak_ns,
+           1000 * outline.dominant_ghz);
+    return true;
+}
+
 static bool describe(const site_config *site, survey *picks, error *err)
 {
     char date[DATE_TEXT_SIZE];
     print_field("panel:", picks->panel_name, strlen(picks->panel_name));
     printf("acquired_at: %s\n", date_format(picks->acquired_at, date));
+    if (picks->trace.samples)
+        return describe_trace(site, picks, err);
     printf("picks:       %zu, and %zu dropped\n", picks->count, picks->dropped);
     print_extent(picks);
     if (!print_speeds(picks, err))
@@ -112,7 +140,9 @@ static void print_picks(const request *asked, const survey_list *found)
         log_info("%s: %s", asked->path, only->assumptions.text);
     if (only->warnings.text[0])
         log_warning("%s: %s", asked->path, only->warnings.text);
-    if (asked->panel_name || found->count == 1)
+    if (only->trace.samples)
+        trace_table_write(stdout, &only->trace);
+    else if (asked->panel_name || found->count == 1)
         plain_write(stdout, only->picks, only->count);
     else
         plain_write_panels(stdout, found->items, found->count, csv_put_text);
@@ -148,6 +178,9 @@ static bool report(const request *asked, const site_config *site, survey_list *f
 static bool plot_and_read(const request *asked, const read_options *options, survey_list *found,
                           error *err)
 {
+    if (read_options_station(options, ""))
+        return FAIL(err, ERROR_SETTINGS,
+                    "--plot draws gathers between boreholes; the report draws a station's trace");
     if (!traces_named(asked->path))
         return FAIL(err, ERROR_SETTINGS, "--plot draws raw traces, and %s holds none",
                     file_name(asked->path));
@@ -166,7 +199,8 @@ static bool check(const request *asked, const site_config *site, error *err)
     char folder_panel[PANEL_NAME_SIZE];
     site_folder_panel(site, asked->path, folder_panel);
     read_options options = site->reading;
-    bool configured = asked->panel_name && read_options_layout(&options, asked->panel_name);
+    bool configured = asked->panel_name && (read_options_layout(&options, asked->panel_name) ||
+                                            site_station(site, asked->panel_name));
     options.folder_panel = configured ? asked->panel_name : folder_panel;
     options.raw_times = asked->picks;
     survey_list found = {0};
@@ -221,9 +255,9 @@ const command cmd_check = {
     "\n"
     "  -c, --config CONF     the settings (default: ./site.conf, if there is one)\n"
     "      --picks           print the physically possible picks as a plain survey: outliers\n"
-    "                        are kept, and time zero is not corrected\n"
-    "      --panel NAME      only this panel of a file that holds several; or the [panel] of\n"
-    "                        the settings that the file belongs to\n"
+    "                        are kept, and time zero is not corrected; or a station's trace\n"
+    "      --panel NAME      only this panel of a file that holds several; or the [panel] or\n"
+    "                        [surface] that the file belongs to\n"
     "      --plot            draw the gathers of raw traces with their picks, as SVG\n"
     "  -o, --output PICTURE  where (default: FILE's name and .svg, in this folder)\n",
     run,

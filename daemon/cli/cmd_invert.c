@@ -25,10 +25,9 @@ typedef struct {
 
 static void log_epoch(const char *path, const epoch *result)
 {
-    const diagnostics *figures = &result->inversion.figures;
-    char date[DATE_TEXT_SIZE];
-    log_info("%s: panel %s at %s: %zu picks, rms %.2f ns, %.1f s", path, result->picks.panel_name,
-             date_format(result->picks.acquired_at, date), result->picks.count, figures->rms_ns,
+    char date[DATE_TEXT_SIZE], fit[EPOCH_FIT_SIZE];
+    log_info("%s: panel %s at %s: %s, %.1f s", path, result->picks.panel_name,
+             date_format(result->picks.acquired_at, date), epoch_describe_fit(result, fit),
              result->seconds);
     if (result->warnings.text[0])
         log_warning("%s: %s", path, result->warnings.text);

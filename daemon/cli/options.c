@@ -40,10 +40,14 @@ static bool store(const command_option *option, const char *text, error *err)
         *option->flag = true;
     if (option->text)
         *option->text = text;
-    if (!option->integer && !option->number)
+    if (option->flag || option->text)
         return true;
     char name[64] = "--";
     strncat(name, option->name, sizeof name - sizeof "--");
+    if (option->choice) {
+        const setting key = {name, SETTING_CHOICE, .choices = option->choices};
+        return setting_parse(&key, text, option->choice, NULL, err);
+    }
     const setting key = {name, option->integer ? SETTING_INTEGER : SETTING_NUMBER,
                          .least = option->least, .most = option->most};
     void *target = option->integer ? (void *)option->integer : option->number;

@@ -3,7 +3,7 @@
 
 #include "core/error.h"
 
-/* One of the four targets is set. It keeps its value if the option is not given. */
+/* One of the five targets is set. It keeps its value if the option is not given. */
 typedef struct {
     const char *name; /* without its dashes */
     char letter;      /* or 0 */
@@ -12,6 +12,8 @@ typedef struct {
     long *integer;
     double *number;
     double least, most; /* bounds on an integer or number, unless both are 0 */
+    int *choice;        /* gets an index into `choices`, which end with NULL */
+    const char *const *choices;
 } command_option;
 
 #define OPTION_CONFIG(path) ((command_option){"config", 'c', .text = (path)})

@@ -37,6 +37,10 @@ static bool read_one(const char *path, const char *config, const char *panel_nam
     survey_list found = {0};
     survey *chosen =
         survey_read(path, &options, &found, err) ? choose(&found, path, panel_name, err) : NULL;
+    if (chosen && chosen->trace.samples) {
+        error_set(err, ERROR_INPUT, "%s holds a surface station's trace, not picks", path);
+        chosen = NULL;
+    }
     if (chosen) {
         *pairs = *chosen;
         *chosen = (survey){0};

@@ -50,17 +50,48 @@ static const zone_options *find_zone(const site_config *site, const char *name)
     return NULL;
 }
 
+static const layer_settings *find_layer(const site_config *site, const char *name)
+{
+    for (size_t i = 0; i < site->layer_count; i++)
+        if (strcasecmp(site->layers[i].name, name) == 0)
+            return &site->layers[i];
+    return NULL;
+}
+
+static bool check_layer(const site_config *site, const section *part, error *err)
+{
+    const layer_settings *layer = part->values;
+    if (!find_zone(site, layer->name))
+        return layer_check(layer, err) || blame_first_word(part, err);
+    error_set(err, ERROR_SETTINGS, "a layer is a zone too, so [zone %s] needs another name",
+              layer->name);
+    return blame(part, "", err);
+}
+
+static bool check_station(const site_config *site, const section *part, error *err)
+{
+    station_settings *station = part->values;
+    if (!site_extent(site, station->name))
+        return station_complete(station, site->layers, site->layer_count, err) ||
+               blame_first_word(part, err);
+    error_set(err, ERROR_SETTINGS, "a station is a panel too, so [panel %s] needs another name",
+              station->name);
+    return blame(part, "", err);
+}
+
 static bool check_alert(site_config *site, const section *part, error *err)
 {
     alert_rule *rule = part->values;
     if (!alert_rule_complete(rule, err))
         return blame(part, "", err);
     const zone_options *zone = find_zone(site, rule->zone);
-    if (!zone) {
-        error_set(err, ERROR_SETTINGS, "there is no [zone %s]", rule->zone);
+    const layer_settings *layer = find_layer(site, rule->zone);
+    if (!zone && !layer) {
+        error_set(err, ERROR_SETTINGS, "there is no [zone %s]%s", rule->zone,
+                  site->layer_count ? ", and no such [layer]" : "");
         return blame(part, "zone", err);
     }
-    rule->zone = zone->name;
+    rule->zone = zone ? zone->name : layer->name;
     alert_rule_warn(rule, &site->soil, &site->warnings);
     return true;
 }
@@ -87,6 +118,10 @@ static bool check_section(site_config *site, const section *part, error *err)
         return check_box(part, zone->x_m, zone->depth_m, err);
     if (part->table == &extent_settings)
         return check_box(part, extent->x_m, extent->depth_m, err);
+    if (part->table == &layer_section)
+        return check_layer(site, part, err);
+    if (part->table == &station_section)
+        return check_station(site, part, err);
     if (part->table == &alert_settings)
         return check_alert(site, part, err);
     if (part->table == &petrophysics_settings)

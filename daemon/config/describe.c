@@ -93,12 +93,36 @@ static void put_section(const description *out, const setting_section *table, co
     }
 }
 
-static void put_zone(const description *out, const site_config *site, const zone_options *zone)
+/* A [zone] or a [layer], and its alerts. */
+static void put_zone(const description *out, const site_config *site, const setting_section *table,
+                     const char *name, const void *values)
 {
-    put_section(out, &zone_settings, zone->name, zone);
+    put_section(out, table, name, values);
     for (size_t i = 0; i < site->alert_count; i++)
-        if (strcmp(site->alerts[i].zone, zone->name) == 0)
+        if (strcmp(site->alerts[i].zone, name) == 0)
             put_section(out, &alert_settings, site->alerts[i].name, &site->alerts[i]);
+}
+
+static void put_boreholes(const description *out, const site_config *site)
+{
+    put_section(out, &grid_settings, NULL, site);
+    put_section(out, &inversion_settings, NULL, site);
+    put_section(out, site->method->settings, NULL, site->method_options);
+    put_section(out, &error_settings, NULL, &site->errors);
+}
+
+/* Another method for the site's boreholes is no reason to replay a station. */
+static void put_station(const description *out, const site_config *site,
+                        const station_settings *station)
+{
+    const void *options;
+    const method *own = site_method(site, station->name, &options);
+    put_section(out, &inversion_settings, NULL,
+                &(site_config){.method_name = own->name, .seed = site->seed});
+    put_section(out, own->settings, NULL, options);
+    put_section(out, &station_section, station->name, station);
+    for (size_t i = 0; i < station->layer_count; i++)
+        put_zone(out, site, &layer_section, station->layers[i]->name, station->layers[i]);
 }
 
 static char *describe(const site_config *site, const char *panel_name, bool changes_only)
@@ -108,17 +132,18 @@ static char *describe(const site_config *site, const char *panel_name, bool chan
     const description out = {open_memstream(&text, &size), changes_only};
     if (!out.stream)
         return NULL;
-    put_section(&out, &grid_settings, NULL, site);
-    put_section(&out, &inversion_settings, NULL, site);
-    put_section(&out, site->method->settings, NULL, site->method_options);
-    put_section(&out, &error_settings, NULL, &site->errors);
+    const station_settings *station = site_station(site, panel_name);
+    if (station)
+        put_station(&out, site, station);
+    else
+        put_boreholes(&out, site);
     put_section(&out, &petrophysics_settings, NULL, &site->soil);
     const panel_extent *extent = site_extent(site, panel_name);
     if (extent)
         put_section(&out, &extent_settings, extent->name, extent);
     for (size_t i = 0; i < site->zone_count; i++)
         if (zone_is_in(&site->zones[i], panel_name))
-            put_zone(&out, site, &site->zones[i]);
+            put_zone(&out, site, &zone_settings, site->zones[i].name, &site->zones[i]);
     bool failed = ferror(out.stream);
     if (fclose(out.stream) == 0 && !failed)
         return text;

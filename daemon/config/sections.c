@@ -111,6 +111,9 @@ static const struct {
     {&layout_section, sizeof(layout_settings), SITE(reading.layouts), SITE(reading.layout_count)},
     {&borehole_section, sizeof(borehole_settings), SITE(reading.boreholes),
      SITE(reading.borehole_count)},
+    {&station_section, sizeof(station_settings), SITE(reading.stations),
+     SITE(reading.station_count)},
+    {&layer_section, sizeof(layer_settings), SITE(layers), SITE(layer_count)},
 };
 
 static size_t count_methods(void)

@@ -2,6 +2,7 @@
 
 #include "config/check.h"
 #include "config/ini.h"
+#include "method/waveform.h"
 #include "survey/files.h"
 #include "survey/text.h"
 
@@ -240,6 +241,22 @@ const panel_extent *site_extent(const site_config *site, const char *panel_name)
         if (strcasecmp(site->panels[i].name, panel_name) == 0)
             return &site->panels[i];
     return NULL;
+}
+
+const station_settings *site_station(const site_config *site, const char *panel_name)
+{
+    return *panel_name ? read_options_station(&site->reading, panel_name) : NULL;
+}
+
+const method *site_method(const site_config *site, const char *panel_name, const void **options)
+{
+    const method *chosen = site_station(site, panel_name) ? &waveform_method : site->method;
+    if (options)
+        *options = site->method_options;
+    for (size_t i = 0; options && chosen != site->method && methods[i]; i++)
+        if (methods[i] == chosen)
+            *options = site->options_of_methods[i];
+    return chosen;
 }
 
 bool zone_is_in(const zone_options *zone, const char *panel_name)

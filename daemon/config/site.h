@@ -45,6 +45,8 @@ typedef struct {
     zone_options *zones;
     alert_rule *alerts;
     size_t panel_count, zone_count, alert_count;
+    layer_settings *layers;
+    size_t layer_count;
     notify_options notify;
     web_options web;
 
@@ -65,6 +67,12 @@ bool site_parse(const char *bytes, size_t size, const char *folder, site_config 
 /* NULL if the site has no such [panel]. Letter case does not matter in the name of a panel. */
 const panel_extent *site_extent(const site_config *site, const char *panel_name);
 bool zone_is_in(const zone_options *zone, const char *panel_name);
+
+/* NULL unless the panel is a [surface] station. */
+const station_settings *site_station(const site_config *site, const char *panel_name);
+
+/* A station's is always `waveform`. `options` may be NULL, or gets the method's settings. */
+const method *site_method(const site_config *site, const char *panel_name, const void **options);
 
 /* The subfolder of the inbox that the file lies in or below; empty if there is none. */
 void site_folder_panel(const site_config *site, const char *path, char name[PANEL_NAME_SIZE]);

@@ -90,6 +90,8 @@ digest digest_of_reading(const read_options *options)
         digest_section(&sum, &borehole_section, options->boreholes[i].name, &options->boreholes[i]);
     for (size_t i = 0; i < options->layout_count; i++)
         digest_section(&sum, &layout_section, options->layouts[i].name, &options->layouts[i]);
+    for (size_t i = 0; i < options->station_count; i++)
+        digest_text(&sum, options->stations[i].name);
     return digest_end(&sum);
 }
 

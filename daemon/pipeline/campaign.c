@@ -122,7 +122,9 @@ static void report_twin(const campaign_entry *entry, const campaign_entry *first
 {
     const survey *picks = &entry->picks;
     if (picks->count == first->picks.count &&
-        memcmp(picks->picks, first->picks.picks, picks->count * sizeof(pick)) == 0) {
+        surface_trace_equals(&picks->trace, &first->picks.trace) &&
+        (!picks->count ||
+         memcmp(picks->picks, first->picks.picks, picks->count * sizeof(pick)) == 0)) {
         log_warning("%s is skipped: it repeats %s", entry->path, first->path);
         return;
     }

@@ -18,6 +18,7 @@ typedef struct {
 /* It borrows the site's settings. */
 typedef struct {
     const site_config *site;
+    const station_settings *station; /* NULL between boreholes */
     survey picks; /* normalised; gives the epoch its `panel_name` and `acquired_at` */
     bool is_baseline;
     int64_t baseline_at;
@@ -42,3 +43,8 @@ typedef struct {
  * the same `previous`. After a failure there is nothing to free. */
 bool epoch_run(const epoch_input *input, epoch *result, error *err);
 void epoch_free(epoch *result);
+
+enum { EPOCH_FIT_SIZE = 96 };
+
+/* What was inverted and how well it fits, for the log. Returns `text`. */
+const char *epoch_describe_fit(const epoch *result, char text[EPOCH_FIT_SIZE]);

@@ -30,8 +30,8 @@ static void fill_epoch(const epoch *result, size_t row, result_value *values)
     const diagnostics *figures = &result->inversion.figures;
     const survey *picks = &result->picks;
     const result_value filled[] = {
-        {.text = result->site->method->name},
-        {.integer = (int64_t)(picks->count + picks->dropped)},
+        {.text = site_method(result->site, picks->panel_name, NULL)->name},
+        {.integer = (int64_t)(picks->count + picks->dropped + picks->trace.samples)},
         {.integer = (int64_t)(figures->picks_rejected + picks->dropped)},
         {.number = figures->rms_ns},
         {.number = figures->noise_ns},

@@ -26,6 +26,11 @@ static void find_faults(const epoch *result, const panel_history *history, notes
     const diagnostics *figures = &result->inversion.figures;
     if (!figures->converged)
         notes_add(faults, "the inversion has not converged");
+    if (result->inversion.fit.misfit > FIT_MOST_MISFIT)
+        notes_add(faults, "the trace is missed by %.0f %%: check [surface %s] and its layers",
+                  100 * result->inversion.fit.misfit, result->picks.panel_name);
+    if (result->station) /* each trace shows its own time zero */
+        return;
     if ((double)figures->picks_rejected > MOST_SHARE_REJECTED * (double)result->picks.count)
         notes_add(faults, "%zu of %zu picks are outliers", figures->picks_rejected,
                   result->picks.count);
@@ -75,8 +80,8 @@ static bool judge_rule(epoch *result, const panel_history *history, const alert_
     if (firing == was_firing)
         return firing;
     const alert_change change = {rule->name, rule->zone, firing, probability, NULL};
-    bool unseen =
-        layout_ray_length_m(result->zone_boxes[zone], &result->picks, result->inversion.kept) == 0;
+    bool unseen = !result->station && layout_ray_length_m(result->zone_boxes[zone], &result->picks,
+                                                          result->inversion.kept) == 0;
     if (history->poor || unseen) {
         notes_add(&result->warnings, "alert %s would be %s (probability %.2f), but %s", rule->name,
                   alert_state(&change), probability,

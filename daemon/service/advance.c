@@ -181,8 +181,9 @@ static void log_epoch(const attempt *work)
         log_info("%s: memory rebuilt in %.1f s", work->title, result->seconds);
         return;
     }
-    log_info("%s: inverted %zu picks in %.1f s, misfit %.2f ns", work->title, result->picks.count,
-             result->seconds, result->inversion.figures.rms_ns);
+    char fit[EPOCH_FIT_SIZE];
+    log_info("%s: inverted %s, in %.1f s", work->title, epoch_describe_fit(result, fit),
+             result->seconds);
     if (*result->warnings.text)
         log_warning("%s: %s", work->title, result->warnings.text);
 }

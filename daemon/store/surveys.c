@@ -14,9 +14,13 @@ static bool encode(const survey *picks, unsigned char **bytes, size_t *size, err
 {
     bundle set = {0};
     const double dropped = (double)picks->dropped;
-    bundle_add(&set, "picks", BUNDLE_DOUBLE, picks->count, PICK_VALUES, picks->picks);
-    bundle_add(&set, "dropped", BUNDLE_DOUBLE, 1, 1, &dropped);
-    bundle_add(&set, "period_ns", BUNDLE_DOUBLE, 1, 1, &picks->period_ns);
+    if (picks->trace.samples) {
+        surface_trace_pack(&picks->trace, &set);
+    } else {
+        bundle_add(&set, "picks", BUNDLE_DOUBLE, picks->count, PICK_VALUES, picks->picks);
+        bundle_add(&set, "dropped", BUNDLE_DOUBLE, 1, 1, &dropped);
+        bundle_add(&set, "period_ns", BUNDLE_DOUBLE, 1, 1, &picks->period_ns);
+    }
     bool done = set.heap.failed ? FAIL_MEMORY(err) : bundle_encode(&set, bytes, size, err);
     bundle_free(&set);
     return done;
@@ -24,6 +28,8 @@ static bool encode(const survey *picks, unsigned char **bytes, size_t *size, err
 
 static bool unpack(const bundle *set, survey *picks, error *err)
 {
+    if (surface_trace_is_packed(set))
+        return surface_trace_unpack(set, &picks->trace, err);
     const bundle_array *rows = bundle_find(set, "picks", BUNDLE_DOUBLE);
     const double *dropped = bundle_get(set, "dropped", BUNDLE_DOUBLE, 1, err);
     const double *period_ns = bundle_get(set, "period_ns", BUNDLE_DOUBLE, 1, err);
@@ -39,12 +45,13 @@ static bool unpack(const bundle *set, survey *picks, error *err)
     return true;
 }
 
+/* 0 for a station. */
 static double mean_spacing_m(const survey *picks)
 {
     double sum = 0;
     for (size_t i = 0; i < picks->count; i++)
         sum += fabs(picks->picks[i].rx_x_m - picks->picks[i].tx_x_m);
-    return sum / (double)picks->count;
+    return sum / fmax((double)picks->count, 1);
 }
 
 bool surveys_record(store *db, const survey_origin *origin, const survey *picks, error *err)

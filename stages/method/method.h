@@ -10,6 +10,7 @@
 #include "forward/eikonal.h"
 #include "moisture/pdf.h"
 #include "survey/survey.h"
+#include "waveform/station.h"
 
 /* The [errors] section: what is known of a survey's errors before it is seen. */
 typedef struct {
@@ -30,7 +31,8 @@ typedef struct {
     const void *options; /* the struct that the method's `settings` describe */
     pool *threads;
     const progress *watcher;
-    const state_keeper *keeper; /* may be NULL */
+    const state_keeper *keeper;      /* may be NULL */
+    const station_settings *station; /* NULL between boreholes; else `picks` holds a trace */
 } method_input;
 
 /* Draws of the ground. Any run of members from the first is a fair sample when weights are equal.
@@ -43,6 +45,8 @@ typedef struct {
     float *baseline_ns_m; /* each member's ground at the baseline; NULL in the baseline epoch */
     double *weight;       /* sums to 1 */
     size_t chains;        /* if Markov chains drew them, member = draw x chains + chain; else 0 */
+    /* NULL, or a station's: then each node is a uniform layer, and this the depth of its bottom. */
+    float *bottom_m;
 } ensemble;
 
 /* A delay for each member, linear between rising knots and level beyond them. It may have none. */
@@ -77,6 +81,20 @@ typedef struct {
     long forward_solves;
 } diagnostics;
 
+/* A station's trace beside the model's, both filtered, and scaled so that the first's envelope
+ * peaks at 1. The quantiles hold the noise too. */
+typedef struct {
+    size_t samples;
+    double start_ns, step_ns;
+    float *observed, *mean, *p05, *p95, *observed_envelope, *envelope;
+    double misfit; /* of the envelopes, as a share */
+    antenna_kind antenna;
+    pulse_shape pulse;
+} fitted_trace;
+
+/* A greater misfit makes an epoch poor. */
+#define FIT_MOST_MISFIT 0.5
+
 /* Starts as {0}. Its arrays belong to `heap`. */
 typedef struct {
     ensemble ground;
@@ -87,6 +105,7 @@ typedef struct {
     float *sirt_ns_m;    /* on the ensemble's nodes */
     float *predicted_ns; /* for each pick, the posterior mean */
     bool *kept;          /* for each pick */
+    fitted_trace fit;    /* a station has this in place of those three */
     notes warnings;
     bundle details; /* further arrays for the archive, such as chains */
     bundle memory;  /* for the next epoch */

@@ -1,8 +1,10 @@
-/* The picks that an archive keeps, so that an epoch can be inverted again from it alone. */
+/* The picks or the trace that an archive keeps, so that an epoch can be inverted again from it
+ * alone. */
 #include "survey/formats.h"
+#include "survey/gprmax.h"
 
-#include <hdf5.h>
 #include <math.h>
+#include <string.h>
 
 static bool refuse(const char *lacking, error *err)
 {
@@ -10,50 +12,32 @@ static bool refuse(const char *lacking, error *err)
                 lacking);
 }
 
-static bool holds_one(hid_t attribute)
+static bool read_heading(hid_t file, const char *group, heading *about, error *err)
 {
-    hid_t space = H5Aget_space(attribute);
-    bool one = H5Sget_simple_extent_npoints(space) == 1;
-    H5Sclose(space);
-    return one;
+    return (hdf5_text(file, group, "panel", about->panel_name, sizeof about->panel_name) ||
+            refuse("panel", err)) &&
+           (hdf5_text(file, group, "acquired_at", about->date, sizeof about->date) ||
+            refuse("acquired_at", err));
 }
 
-static bool read_text(hid_t file, const char *name, char *text, size_t size, error *err)
+/* 0 where there is none. */
+static double read_number(hid_t file, const char *group, const char *name)
 {
-    hid_t attribute = H5Aopen_by_name(file, "picks", name, H5P_DEFAULT, H5P_DEFAULT);
-    hid_t type = H5Tcopy(H5T_C_S1);
-    bool ok = H5Tset_size(type, size) >= 0 && H5Tset_cset(type, H5T_CSET_UTF8) >= 0 &&
-              holds_one(attribute) && H5Aread(attribute, type, text) >= 0;
-    H5Tclose(type);
-    H5Aclose(attribute);
-    return ok || refuse(name, err);
-}
-
-static double read_period(hid_t file)
-{
-    double period_ns = 0;
-    hid_t attribute = H5Aopen_by_name(file, "picks", "period_ns", H5P_DEFAULT, H5P_DEFAULT);
-    bool ok = holds_one(attribute) && H5Aread(attribute, H5T_NATIVE_DOUBLE, &period_ns) >= 0;
-    H5Aclose(attribute);
-    return ok && isfinite(period_ns) && period_ns > 0 ? period_ns : 0;
+    double value;
+    return hdf5_numbers(file, group, name, 1, &value) && isfinite(value) ? value : 0;
 }
 
 /* The first column sets the count. */
 static bool read_column(hid_t file, const char *name, ray_set *rays, double **values, error *err)
 {
-    hid_t data = H5Dopen2(file, name, H5P_DEFAULT), space = H5Dget_space(data);
-    hssize_t count = H5Sget_simple_extent_npoints(space);
-    bool ok = (count > 0 && (!rays->items || (size_t)count == rays->count)) || refuse(name, err);
-    ok = ok && (rays->items || rays_reserve(rays, (size_t)count, err));
-    if (ok) {
-        rays->count = (size_t)count;
-        ok = (*values = ARENA_NEW(&rays->heap, double, rays->count)) || FAIL_MEMORY(err);
-    }
-    ok = ok && (H5Dread(data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, *values) >= 0 ||
-                refuse(name, err));
-    H5Sclose(space);
-    H5Dclose(data);
-    return ok;
+    size_t width, count = hdf5_size(file, name, &width);
+    if (count == 0 || (rays->items && count != rays->count))
+        return refuse(name, err);
+    if (!rays->items && !rays_reserve(rays, count, err))
+        return false;
+    rays->count = count;
+    return ((*values = ARENA_NEW(&rays->heap, double, count)) || FAIL_MEMORY(err)) &&
+           (hdf5_values(file, name, *values) || refuse(name, err));
 }
 
 static bool read_picks(hid_t file, ray_set *rays, error *err)
@@ -71,11 +55,44 @@ static bool read_picks(hid_t file, ray_set *rays, error *err)
                                .time = of[4][i],
                                .sd = of[5][i]};
     rays->measured = true;
-    rays->period_ns = read_period(file);
+    rays->period_ns = fmax(read_number(file, "picks", "period_ns"), 0);
     notes_add(&rays->assumptions, "the picks are those of an archived epoch");
-    heading *about = &rays->heading;
-    return read_text(file, "panel", about->panel_name, sizeof about->panel_name, err) &&
-           read_text(file, "acquired_at", about->date, sizeof about->date, err);
+    return read_heading(file, "picks", &rays->heading, err);
+}
+
+/* 0 where the attribute is none of the names. */
+static int read_choice(hid_t file, const char *name, const char *const *names)
+{
+    char text[HEADING_TEXT_SIZE];
+    bool found = hdf5_text(file, "trace", name, text, sizeof text);
+    for (int i = 0; found && names[i]; i++)
+        if (strcmp(text, names[i]) == 0)
+            return i;
+    return 0;
+}
+
+static bool read_trace(hid_t file, ray_set *rays, error *err)
+{
+    static const char path[] = "trace/amplitude";
+    size_t width;
+    rays->trace = (surface_trace){.start_ns = read_number(file, "trace", "start_ns"),
+                                  .step_ns = read_number(file, "trace", "step_ns"),
+                                  .antenna = read_choice(file, "antenna", antenna_names),
+                                  .pulse = read_choice(file, "pulse", pulse_names),
+                                  .frequency_mhz = read_number(file, "trace", "frequency_mhz"),
+                                  .offset_m = read_number(file, "trace", "offset_m")};
+    notes_add(&rays->assumptions, "the trace is that of an archived epoch");
+    return surface_trace_reserve(&rays->trace, hdf5_size(file, path, &width), err) &&
+           (hdf5_values(file, path, rays->trace.amplitudes) || refuse(path, err)) &&
+           read_heading(file, "trace", &rays->heading, err);
+}
+
+static bool read_open(hid_t file, ray_set *rays, error *err)
+{
+    if (gprmax_recognise(file))
+        return gprmax_read(file, rays, err);
+    return H5Lexists(file, "trace", H5P_DEFAULT) > 0 ? read_trace(file, rays, err)
+                                                     : read_picks(file, rays, err);
 }
 
 bool archived_read(const char *path, ray_set *rays, error *err)
@@ -85,7 +102,7 @@ bool archived_read(const char *path, ray_set *rays, error *err)
     H5Eget_auto2(H5E_DEFAULT, &printer, &stream);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
-    bool ok = file >= 0 ? read_picks(file, rays, err) : refuse("readable header", err);
+    bool ok = file >= 0 ? read_open(file, rays, err) : refuse("readable header", err);
     H5Fclose(file);
     H5Eset_auto2(H5E_DEFAULT, printer, stream);
     return ok;

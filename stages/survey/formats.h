@@ -16,8 +16,11 @@ bool sgt_read(char *text, ray_set *rays, error *err);
 bool workbook_read(const char *bytes, size_t size, const read_options *options, ray_set *rays,
                    error *err);
 
-/* The picks of an epoch in vadose's own HDF5 archive. */
+/* The picks or the trace of an epoch in vadose's own HDF5 archive, or the trace of gprMax's. */
 bool archived_read(const char *path, ray_set *rays, error *err);
+
+/* The raw file of a surface station. */
+bool stacked_read(const char *path, ray_set *rays, error *err);
 
 /* The first arrivals of raw traces, by their positions along the holes. */
 bool picked_read(const trace_set *traces, const read_options *options, ray_set *rays, error *err);

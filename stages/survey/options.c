@@ -87,8 +87,21 @@ const char *read_options_panel(const read_options *options)
     return options->folder_panel && *options->folder_panel ? options->folder_panel : "main";
 }
 
+const station_settings *read_options_station(const read_options *options, const char *panel_name)
+{
+    const char *wanted = *panel_name ? panel_name : read_options_panel(options);
+    for (size_t i = 0; i < options->station_count; i++)
+        if (strcasecmp(options->stations[i].name, wanted) == 0)
+            return &options->stations[i];
+    bool unnamed = !*panel_name && !(options->folder_panel && *options->folder_panel);
+    bool alone = options->station_count == 1 && !options->borehole_count && !options->layout_count;
+    return unnamed && alone ? options->stations : NULL;
+}
+
 const trace_settings *read_options_traces(const read_options *options)
 {
+    if (read_options_station(options, ""))
+        return &STATION_TRACES;
     const layout_settings *section = read_options_layout(options, read_options_panel(options));
     return section ? &section->traces : NULL;
 }

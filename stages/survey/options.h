@@ -4,6 +4,7 @@
 #include "core/setting.h"
 #include "survey/survey.h"
 #include "traces/traces.h"
+#include "waveform/station.h"
 
 typedef enum {
     SEPARATOR_AUTO,
@@ -56,6 +57,8 @@ typedef struct {
     size_t borehole_count;
     const layout_settings *layouts;
     size_t layout_count;
+    const station_settings *stations;
+    size_t station_count;
 
     /* The file's subfolder of the inbox, or NULL. */
     const char *folder_panel;
@@ -81,6 +84,11 @@ const layout_settings *read_options_layout(const read_options *options, const ch
 
 /* The panel of a file that names none: its subfolder, else "main". */
 const char *read_options_panel(const read_options *options);
+
+/* The [surface] that a file is of, or NULL: the one that it names (`panel_name` may be empty), else
+ * that of its subfolder. With neither it is "main", or else a site's only one, provided that the
+ * site has no boreholes. */
+const station_settings *read_options_station(const read_options *options, const char *panel_name);
 
 /* What that panel's section says of raw files, or NULL. */
 const trace_settings *read_options_traces(const read_options *options);

@@ -33,6 +33,7 @@ typedef struct {
     bool measured;                                 /* the units are beyond doubt */
     bool placed;                                   /* z is depth, by the site's boreholes */
     double period_ns;
+    surface_trace trace; /* in place of rays, from a surface station */
     heading heading;
     notes assumptions, warnings;
     arena heap;

@@ -49,10 +49,33 @@ static bool read_file(const char *path, const read_options *options, ray_set *ra
     return ok;
 }
 
+/* The trace moves to the survey. */
+static bool take_trace(ray_set *rays, const read_options *options, survey_list *found, error *err)
+{
+    if (options->pairs_only)
+        return FAIL(err, ERROR_INPUT, "it holds a surface station's trace, not antenna pairs");
+    if (!surface_trace_check(&rays->trace, err))
+        return false;
+    found->items = calloc(1, sizeof *found->items);
+    if (!found->items)
+        return FAIL_MEMORY(err);
+    found->items[found->count++] = (survey){
+        .assumptions = rays->assumptions, .warnings = rays->warnings, .trace = rays->trace};
+    rays->trace = (surface_trace){0};
+    const char *named = rays->heading.panel_name;
+    const station_settings *station = read_options_station(options, named);
+    if (station)
+        named = station->name;
+    return heading_set_panel(found->items->panel_name, *named ? named : read_options_panel(options),
+                             err);
+}
+
 static bool make_surveys(const char *name, ray_set *rays, const read_options *options,
                          survey_list *found, error *err)
 {
-    if (!rays_settle(rays, options, err) || !panels_split(rays, options, found, err))
+    if (rays->trace.samples
+            ? !take_trace(rays, options, found, err)
+            : !rays_settle(rays, options, err) || !panels_split(rays, options, found, err))
         return false;
     for (size_t i = 0; i < found->count; i++)
         if (!heading_date(&rays->heading, name, options, &found->items[i], err) &&
@@ -67,6 +90,7 @@ static bool finish(bool ok, const char *name, ray_set *rays, const read_options 
     *found = (survey_list){0};
     ok = ok && make_surveys(name, rays, options, found, err);
     arena_free(&rays->heap);
+    free(rays->trace.amplitudes);
     if (!ok) {
         survey_list_free(found);
         error_prefix(err, "%s", name);
@@ -120,10 +144,12 @@ static bool read_raw(const char *path, const read_options *options, survey_list 
 bool survey_read(const char *path, const read_options *options, survey_list *found, error *err)
 {
     *found = (survey_list){0};
-    if (traces_named(path))
+    if (traces_named(path) && !read_options_station(options, ""))
         return read_raw(path, options, found, err);
     ray_set rays = {0};
-    if (!finish(read_file(path, options, &rays, err), file_name(path), &rays, options, found, err))
+    bool ok =
+        traces_named(path) ? stacked_read(path, &rays, err) : read_file(path, options, &rays, err);
+    if (!finish(ok, file_name(path), &rays, options, found, err))
         return false;
     date_by_modification(path, found);
     return true;

@@ -9,6 +9,7 @@ static const double SAME_POSITION_M = 1e-3;
 void survey_free(survey *picks)
 {
     free(picks->picks);
+    free(picks->trace.amplitudes);
     *picks = (survey){0};
 }
 

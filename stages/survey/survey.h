@@ -4,6 +4,7 @@
 #include "core/error.h"
 #include "core/grid.h"
 #include "core/notes.h"
+#include "survey/surface_trace.h"
 
 #include <stdint.h>
 
@@ -26,6 +27,7 @@ typedef struct {
     char panel_name[PANEL_NAME_SIZE]; /* empty when the file names none */
     notes assumptions;                /* how the file was understood */
     notes warnings;                   /* what the epoch should warn of */
+    surface_trace trace;              /* a surface station has this, and no picks */
 } survey;
 
 void survey_free(survey *picks);

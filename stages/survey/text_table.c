@@ -5,6 +5,7 @@
 #include "survey/formats.h"
 #include "survey/table_rays.h"
 #include "survey/text.h"
+#include "survey/trace_table.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +16,8 @@ enum { MOST_TITLE_LINES = 10 };
 static bool take_rays(table *numbers, const read_options *options, ray_set *rays, error *err)
 {
     layout columns;
+    if (table_is_trace(numbers, options))
+        return table_trace(numbers, options, rays, err);
     return columns_choose(numbers, options, &columns, err) &&
            table_rays(numbers, &columns, options, rays, err);
 }

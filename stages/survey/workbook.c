@@ -2,6 +2,7 @@
 #include "survey/columns.h"
 #include "survey/formats.h"
 #include "survey/table_rays.h"
+#include "survey/trace_table.h"
 #include "survey/xlsx.h"
 
 #include <strings.h>
@@ -32,8 +33,9 @@ static bool take_sheet(const sheet *page, const xlsx_sheet *which, const read_op
     layout columns;
     error fault = {0};
     bool ok = true;
-    if (!table_read(page, options->input.decimal, &numbers, &fault) ||
-        !columns_choose(&numbers, options, &columns, &fault)) {
+    bool is_table = table_read(page, options->input.decimal, &numbers, &fault);
+    bool is_trace = is_table && table_is_trace(&numbers, options);
+    if (!is_trace && !(is_table && columns_choose(&numbers, options, &columns, &fault))) {
         read_notes(page, &so_far->others);
         if (!so_far->refusal.kind || numbers.count > so_far->refused_rows) {
             so_far->refused_rows = numbers.count;
@@ -47,8 +49,10 @@ static bool take_sheet(const sheet *page, const xlsx_sheet *which, const read_op
     } else {
         so_far->read = which;
         so_far->read_rows = numbers.count;
-        notes_add(&rays->assumptions, "the picks are in sheet '%.64s'", which->name);
-        ok = table_rays(&numbers, &columns, options, rays, err);
+        notes_add(&rays->assumptions, "the %s in sheet '%.64s'",
+                  is_trace ? "trace is" : "picks are", which->name);
+        ok = is_trace ? table_trace(&numbers, options, rays, err)
+                      : table_rays(&numbers, &columns, options, rays, err);
     }
     table_free(&numbers);
     return ok;

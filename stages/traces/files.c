@@ -215,13 +215,14 @@ static void find_missing(const char *survey_name, const trace_settings *settings
                          trace_files *files)
 {
     size_t stated = settings ? layout_position_count(settings->tx_positions_m) : 0;
+    bool placed = stated > 0 || (settings && settings->at_station);
     size_t begun = 0;
     for (size_t i = 0; i < files->recording_count; i++) {
         const recording_files *run = &files->recordings[i];
         const char *present = run->header ? run->header : run->samples;
         begun += present != NULL;
         want_partner(run, &files->missing);
-        if (present && run->format == RAW_MALA && !run->table && stated == 0)
+        if (present && run->format == RAW_MALA && !run->table && !placed)
             want(&files->missing, present, ".tlf",
                  " (without it, add tx_positions_m and rx_positions_m to [panel])");
     }

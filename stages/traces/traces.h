@@ -16,7 +16,10 @@ typedef struct {
     int sweeps;                                  /* a sweep_order */
     bool file_per_gather;
     double air_shot_m; /* between the antennas in the air shots */
+    bool at_station;   /* the antennas stay on the surface, and need no positions */
 } trace_settings;
+
+extern const trace_settings STATION_TRACES;
 
 /* The rows for the setting table of a struct `type` whose `member` is a trace_settings. */
 extern const char *const sweep_order_names[];

@@ -1,0 +1,219 @@
+#include "waveform/view.h"
+
+#include "core/wide.h"
+
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The filter is a sinc under a Gaussian of this sd, in periods of the cutoff. */
+static const double FILTER_WIDTH = 1.33, GAUSSIAN_REACH = 3.5;
+static const double CUTOFF_OVER_DOMINANT = 2;
+
+/* Cycles are found with a Morlet wavelet of this sd, in its own periods. */
+static const double WAVELET_WIDTH = 0.45, SCALE_STEP = 1.04, LEAST_PERIOD_SAMPLES = 3;
+static const double HIGHEST_GHZ = 20, STRONG_SHARE = 0.4, LEAST_PROMINENCE = 4;
+
+/* The first sample within `reach` of `centre`, and one past the last. */
+static void samples_near(const surface_trace *trace, double centre, double reach, size_t range[2])
+{
+    range[0] = (size_t)fmin(fmax(ceil(centre - reach), 0), (double)trace->samples);
+    range[1] = (size_t)fmin(fmax(floor(centre + reach) + 1, 0), (double)trace->samples);
+}
+
+/* The size of a cycle of `period` samples at each quarter period. Returns how many those are.
+ * `wavelet` is room for one. */
+static size_t scan_cycles(const surface_trace *trace, double level, double period,
+                          double complex *wavelet, double *sizes)
+{
+    double width = WAVELET_WIDTH * period, mean = exp(-2 * pow(M_PI * WAVELET_WIDTH, 2));
+    size_t reach = (size_t)(GAUSSIAN_REACH * width), count = 0;
+    for (size_t i = 0; i <= 2 * reach; i++) {
+        double lag = (double)i - (double)reach;
+        wavelet[i] = (cexp(2 * M_PI * I * lag / period) - mean) *
+                     exp(-lag * lag / (2 * width * width)) / width;
+    }
+    for (size_t centre = 0; centre < trace->samples; centre += (size_t)ceil(period / 4)) {
+        size_t range[2];
+        samples_near(trace, (double)centre, (double)reach, range);
+        double complex sum = 0;
+        for (size_t i = range[0]; i < range[1]; i++)
+            sum += (trace->amplitudes[i] - level) * wavelet[i + reach - centre];
+        sizes[count++] = cabs(sum);
+    }
+    return count;
+}
+
+/* In samples. Short periods are held back a little, since they average less of the noise away. */
+static double strongest_period(const surface_trace *trace, double level, double complex *wavelet,
+                               double *sizes)
+{
+    double shortest = fmax(LEAST_PERIOD_SAMPLES, 1 / (HIGHEST_GHZ * trace->step_ns));
+    double best = shortest, strongest = 0;
+    for (int i = 0; shortest * pow(SCALE_STEP, i) < (double)trace->samples / 4; i++) {
+        double period = shortest * pow(SCALE_STEP, i);
+        double size = gsl_stats_max(sizes, 1, scan_cycles(trace, level, period, wavelet, sizes)) /
+                      (1 + 1 / period);
+        best = size > strongest ? period : best;
+        strongest = fmax(size, strongest);
+    }
+    return best;
+}
+
+static bool find_outline(const surface_trace *trace, double complex *wavelet, double *sizes,
+                         trace_outline *outline, error *err)
+{
+    memcpy(sizes, trace->amplitudes, trace->samples * sizeof *sizes);
+    double level = gsl_stats_median(sizes, 1, trace->samples);
+    double period = strongest_period(trace, level, wavelet, sizes);
+    if (period >= (double)trace->samples / 4)
+        return FAIL(err, ERROR_INPUT, "the trace lasts %g ns, which is too short for radar",
+                    (double)trace->samples * trace->step_ns);
+    size_t count = scan_cycles(trace, level, period, wavelet, sizes), first = 0;
+    double peak = gsl_stats_max(sizes, 1, count);
+    while (sizes[first] < STRONG_SHARE * peak ||
+           (first + 1 < count && sizes[first + 1] > sizes[first]))
+        first++;
+    double dominant_ghz = 1 / (period * trace->step_ns);
+    *outline = (trace_outline){
+        dominant_ghz, fmin(CUTOFF_OVER_DOMINANT * dominant_ghz, 0.5 / trace->step_ns),
+        trace->start_ns + (double)first * ceil(period / 4) * trace->step_ns, level};
+    return peak > LEAST_PROMINENCE * gsl_stats_select(sizes, 1, count, count / 3) ||
+           FAIL(err, ERROR_INPUT, "no pulse stands out of the trace's noise");
+}
+
+bool trace_outline_of(const surface_trace *trace, trace_outline *outline, error *err)
+{
+    double complex *wavelet = calloc(trace->samples + 16, sizeof *wavelet);
+    double *sizes = calloc(trace->samples, sizeof *sizes);
+    bool done =
+        wavelet && sizes ? find_outline(trace, wavelet, sizes, outline, err) : FAIL_MEMORY(err);
+    free(wavelet);
+    free(sizes);
+    return done;
+}
+
+/* The filter's weights for one time of the view, on the samples in `range`. */
+static void weigh_samples(const surface_trace *trace, double cutoff_ghz, double time_ns,
+                          size_t range[2], double *weights)
+{
+    double cycles = cutoff_ghz * trace->step_ns, width = FILTER_WIDTH / cycles;
+    double centre = (time_ns - trace->start_ns) / trace->step_ns;
+    samples_near(trace, centre, GAUSSIAN_REACH * width, range);
+    for (size_t i = range[0]; i < range[1]; i++) {
+        double lag = (double)i - centre, angle = 2 * M_PI * cycles * lag;
+        weights[i] = 2 * cycles * (fabs(angle) > 1e-9 ? sin(angle) / angle : 1) *
+                     exp(-lag * lag / (2 * width * width));
+    }
+}
+
+bool view_observe(trace_view *view, const surface_trace *trace, const trace_outline *outline,
+                  arena *heap)
+{
+    double *weights = ARENA_NEW(heap, double, trace->samples);
+    view->observed = ARENA_NEW(heap, float, view->count);
+    double greatest = 0;
+    for (size_t i = 0; i < trace->samples; i++)
+        greatest = fmax(greatest, fabs(trace->amplitudes[i] - outline->level));
+    for (size_t at = 0; !heap->failed && at < view->count; at++) {
+        size_t range[2];
+        weigh_samples(trace, outline->cutoff_ghz, view->start_ns + (double)at * view->step_ns,
+                      range, weights);
+        double sum = 0;
+        for (size_t i = range[0]; i < range[1]; i++)
+            sum += weights[i] * (trace->amplitudes[i] - outline->level);
+        view->observed[at] = (float)(sum / greatest);
+    }
+    return !heap->failed;
+}
+
+bool view_connect(trace_view *view, const surface_trace *trace, const trace_outline *outline,
+                  const spectral *solver, arena *heap)
+{
+    double *weights = ARENA_NEW(heap, double, trace->samples);
+    view->frequencies = solver->count;
+    view->synthesis = ARENA_NEW(heap, float, 2 * solver->count * view->count);
+    for (size_t at = 0; !heap->failed && at < view->count; at++) {
+        size_t range[2];
+        weigh_samples(trace, outline->cutoff_ghz, view->start_ns + (double)at * view->step_ns,
+                      range, weights);
+        double first_ns = trace->start_ns + (double)range[0] * trace->step_ns - view->start_ns;
+        for (size_t k = 0; k < solver->count; k++) {
+            double complex sum = 0, turn = cexp(solver->s[k] * trace->step_ns);
+            for (size_t i = range[1]; i-- > range[0];)
+                sum = sum * turn + weights[i];
+            sum *= solver->weight[k] * cexp(solver->s[k] * first_ns);
+            view->synthesis[2 * k * view->count + at] = (float)creal(sum);
+            view->synthesis[(2 * k + 1) * view->count + at] = (float)-cimag(sum);
+        }
+    }
+    return !heap->failed;
+}
+
+WIDE static void combine(const float *weights, size_t rows, const float *restrict matrix,
+                         size_t columns, float *restrict result)
+{
+    memset(result, 0, columns * sizeof *result);
+    for (size_t row = 0; row < rows; row++, matrix += columns)
+        for (size_t i = 0; i < columns; i++)
+            result[i] += weights[row] * matrix[i];
+}
+
+void signal_combine(const float *weights, size_t rows, const float *matrix, size_t columns,
+                    float *result)
+{
+    combine(weights, rows, matrix, columns, result);
+}
+
+void signal_envelope(const float *signal, size_t count, float *restrict envelope)
+{
+    memset(envelope, 0, count * sizeof *envelope);
+    for (size_t lag = 1; lag < count; lag += 2) {
+        float weight = (float)M_2_PI / (float)lag;
+        for (size_t i = lag; i < count; i++)
+            envelope[i] += weight * signal[i - lag];
+        for (size_t i = lag; i < count; i++)
+            envelope[i - lag] -= weight * signal[i];
+    }
+    for (size_t i = 0; i < count; i++)
+        envelope[i] = sqrtf(envelope[i] * envelope[i] + signal[i] * signal[i]);
+}
+
+float signal_peak(const float *envelope, size_t count)
+{
+    float peak = 0;
+    for (size_t i = 0; i < count; i++)
+        peak = envelope[i] > peak ? envelope[i] : peak;
+    return peak;
+}
+
+double signal_onset(const float *envelope, size_t count, double share)
+{
+    double level = share * signal_peak(envelope, count);
+    size_t at = 0;
+    while (at + 1 < count && envelope[at] < level)
+        at++;
+    return at ? (double)at - (envelope[at] - level) / (envelope[at] - envelope[at - 1]) : 0;
+}
+
+double signal_gain(const float *observed, const float *model, size_t count)
+{
+    double products = 0, squares = 0;
+    for (size_t i = 0; i < count; i++) {
+        products += (double)observed[i] * model[i];
+        squares += (double)model[i] * model[i];
+    }
+    return squares > 0 ? products / squares : 0;
+}
+
+double signal_misfit(const float *observed, const float *model, size_t count)
+{
+    double gain = signal_gain(observed, model, count), errors = 0, squares = 0;
+    for (size_t i = 0; i < count; i++) {
+        double residual = observed[i] - gain * model[i];
+        errors += residual * residual;
+        squares += (double)observed[i] * observed[i];
+    }
+    return sqrt(errors / squares);
+}
