@@ -7,7 +7,6 @@
 /* The page tells its reader of each of these limits. */
 enum {
     CELL_BINS = 25,
-    PARAMETER_BINS = 50,
     MOST_SERIES = 32,
     MOST_CHAINS = 8,
     MOST_SERIES_POINTS = 400,
@@ -87,7 +86,7 @@ static json_t *parameters(const stored_epoch *found)
                                    json_figure(each->value.mean), "sd", json_figure(each->value.sd),
                                    "lower", json_figure(density->lower), "upper",
                                    json_figure(density->upper), "mass",
-                                   json_densities(density, 0, 1, PARAMETER_BINS)));
+                                   json_densities(density, 0, 1, PDF_BINS)));
     }
     return rows;
 }

@@ -12,7 +12,7 @@ from browser import DESKTOP, PHONE, Browser
 from pages import FORMULA_NAME, HTML_NAME, SQL_NAME, lengthen
 from selenium.webdriver import ActionChains, Keys
 from servers import free_port, wait_until
-from support import read_csv, uniform_picks, vadose, write_survey
+from support import read_csv, topp, uniform_picks, vadose, write_survey
 
 pytestmark = [pytest.mark.unsanitized, pytest.mark.xdist_group("browser")]
 
@@ -131,6 +131,9 @@ def test_ground_without_rays_looks_poorly_known(browser, tmp_path):
     browser.open(invert(tmp_path) / "report.html", PHONE)
     assert browser.text("h1") == "The baseline is in"
     assert "There is no zone" in browser.text("#zones")
+    assert numbers(browser.text("#standfirst"))[:2] == pytest.approx([topp(9)] * 2, abs=0.02)
+    assert not browser.find("#epoch").is_displayed()
+    assert not any("Change" in caption for caption in browser.texts("#ground figcaption"))
     saturation = np.ptp(pixels(browser, 0), axis=-1)
     assert saturation[-1].max() < 0.5 * saturation[1:3].min()
     hatched, whole = browser.find("#maps .unlit").rect, browser.find("#maps canvas").rect
@@ -188,6 +191,8 @@ def test_the_live_page_fills_up_and_names_stay_text(browser, site):
     assert browser.texts("#histories bdi") == [SQL_NAME]
     browser.find("#panel-select").send_keys(Keys.DOWN)
     assert HTML_NAME in browser.texts("#histories bdi")
+    browser.find("#zones h3 button").click()
+    assert browser.texts("#histories bdi") == [SQL_NAME]
     assert browser.texts("img") == []
     assert set(browser.requests()) == {address, address + "healthz"}
     assert_clean(browser)

@@ -18,7 +18,7 @@ function densityChart(quantity, width) {
   const points = densityPoints(density);
   const x = padded(extent([density.lower, density.upper, ...cellRows(quantity).flatMap((row) => (row.sound ? row.band : []))]), 0.04);
   const y = [0, 1.08 * extent(points.map(([, height]) => height))[1]];
-  const plot = chart({ width, height: 104, x, y, bare: true, label: `Probability density of ${title}` });
+  const plot = chart({ width, height: 116, x, y, bare: true, label: `Probability density of ${title}` });
   plot.area(points, "band");
   plot.line(points);
   if (threshold.of !== quantity) return figure(title, "probability density", plot.node);
@@ -32,13 +32,13 @@ function cellHistoryChart(quantity, width) {
   const title = `History of ${QUANTITY_NAMES[quantity].toLowerCase()}`;
   const label = `${title}: from ${bandText(rows[0].band, quantity)} to ${bandText(rows.at(-1).band, quantity)}`;
   const y = padded(extent(rows.flatMap((row) => row.band)), 0.08, 0.01);
-  const plot = chart({ width, height: 124, x: campaignSpan(panel), y, time: true, label });
+  const plot = chart({ width, height: 116, x: campaignSpan(panel), y, time: true, label });
   if (quantity === "change") plot.level(0, "axis");
   if (threshold.of === quantity) plot.level(threshold.level, "limit");
   plot.upright(panel.epochs[view.epoch].at, "now");
   drawBand(plot, rows);
   drawSurveys(plot, rows);
-  return figure(title, null, plot.node);
+  return figure(title, "mean and 90\u00a0% interval", plot.node);
 }
 
 function cellPlace() {
@@ -47,17 +47,17 @@ function cellPlace() {
   return isStation ? depth : `x\u00a0${metres(grid.left + (cellColumn(grid, cell) + 0.5) * grid.cell)}\u00a0m, ${depth}`;
 }
 
-function cellSpeech() {
+/** `words` takes a band and its quantity. */
+function cellText(words) {
   const detail = detailOf(view.panel, view.epoch);
-  const told = (quantity) => bandText(cellBand(detail[quantity], view.cell), quantity);
-  return `${cellPlace()}: moisture ${told("theta")}, change ${told("change")}`;
+  const told = (quantity) => `${QUANTITY_NAMES[quantity].toLowerCase()} ${words(cellBand(detail[quantity], view.cell), quantity)}`;
+  return `${cellPlace()}: ${quantitiesOf(view.panel).map(told).join(", ")}`;
 }
 
 function drawCell() {
-  const detail = detailOf(view.panel, view.epoch);
-  const mean = (quantity) => bandTexts(cellBand(detail[quantity], view.cell), quantity).mean;
   fill(byId("cell-title"), `Cell at ${cellPlace()}`);
-  fill(byId("cell-brief"), `${cellPlace()}: moisture ${mean("theta")}, change ${mean("change")}`);
-  const charts = [[densityChart, "theta"], [densityChart, "change"], [cellHistoryChart, "theta"], [cellHistoryChart, "change"]];
+  fill(byId("cell-brief"), cellText((band, quantity) => bandTexts(band, quantity).mean));
+  const kinds = view.panel.epochs.length > 1 ? [densityChart, cellHistoryChart] : [densityChart];
+  const charts = kinds.flatMap((draw) => quantitiesOf(view.panel).map((quantity) => [draw, quantity]));
   multiples(fill(byId("cell-charts")), charts, 220, ([draw, quantity], width) => draw(quantity, width));
 }

@@ -53,13 +53,16 @@ function loadSite() {
   facts.panels.forEach((panel, number) => {
     Object.assign(panel, { number, epochs: embedded(`epochs-${number}`), details: new Map() });
     const { grid, zones, layers } = detailOf(panel, panel.epochs.length - 1);
-    Object.assign(panel, { grid, zones, isStation: Boolean(layers) });
+    Object.assign(panel, { grid, zones, isStation: Boolean(layers), isSingle: panel.epochs.length === 1 && panel.epochs[0].baseline });
     panel.alerts = facts.alerts.filter((alert) => alert.panel === panel.name);
     panel.firing = [...new Map(panel.alerts.map((alert) => [alert.name, alert])).values()].filter((a) => a.firing);
     panel.lastSound = panel.epochs.findLast((epoch) => epoch.sound);
   });
   return facts;
 }
+
+/** A baseline alone has no change to show. */
+const quantitiesOf = (panel) => (panel.isSingle ? ["theta"] : ["theta", "change"]);
 
 function detailOf(panel, index) {
   if (!panel.details.has(index)) {

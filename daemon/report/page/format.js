@@ -19,6 +19,13 @@ const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s
 const percent = (share) => `${Math.round(100 * share)}\u00a0%`;
 const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1) + (/[.!?]$/.test(text) ? "" : ".");
 
+/** The mean has as many decimals as two digits of the sd. */
+function meanAndSd(mean, sd) {
+  if (!(sd > 0)) return short(mean);
+  const digits = clamp(1 - Math.floor(Math.log10(sd)), 0, 12);
+  return `${fixed(mean, digits)} ± ${fixed(sd, digits)}`;
+}
+
 /** A finite sample cannot show certainty. */
 function chanceText(probability) {
   return probability > 0.99 ? "over 99\u00a0%" : probability < 0.01 ? "under 1\u00a0%" : percent(probability);

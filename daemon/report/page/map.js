@@ -1,6 +1,6 @@
 // A picture of cells with depth downward: a canvas of one pixel for each, under its axes and marks.
 
-const MAP_MARGINS = { left: 30, right: 6, top: 6, bottom: 20 };
+const MAP_MARGINS = { left: 30, right: 6, top: 9, bottom: 20 };
 
 /** The columns of maps, and the size of each, that show `count` of them largest at true aspect. */
 function arrangeMaps(parent, grid, count, mostRoom = 680) {
@@ -12,10 +12,10 @@ function arrangeMaps(parent, grid, count, mostRoom = 680) {
     const rows = Math.ceil(count / columns);
     const fits = columns === 1 || columnWidth(parent, columns) >= LEAST_COLUMN;
     /* Tall pictures in two rows would be slivers if both had to fit on one screen. */
-    const down = Math.max(room / rows, columns > 1 && aspect < 0.5 ? 0.75 * room : FLAT_HEIGHT);
+    const down = Math.max(room / rows, columns === 2 && aspect < 0.5 ? 0.75 * room : FLAT_HEIGHT);
     return { columns, across, width: fits ? Math.min(across, down * aspect) : 0 };
   });
-  const best = choices.reduce((one, other) => (other.width > 1.3 * one.width ? other : one));
+  const best = choices.reduce((one, other) => (other.width > 1.6 * one.width ? other : one));
   const width = Math.min(best.across, Math.max(best.width, Math.min(LEAST_WIDTH, MOST_HEIGHT * aspect)));
   return { columns: best.columns, across: best.across, width, height: width / aspect };
 }
@@ -23,7 +23,7 @@ function arrangeMaps(parent, grid, count, mostRoom = 680) {
 function mapAxes(frame, toX, toY, size, width) {
   const { left, top } = MAP_MARGINS;
   const depthTicks = numberTicks(frame.depth, size.height / 45);
-  const ticks = frame.ticks ?? numberTicks(frame.x, size.width / 34);
+  const ticks = frame.ticks ?? numberTicks(frame.x, size.width / 40);
   return [
     svg("rect", { class: "axis", x: left, y: top, width: size.width, height: size.height }),
     svg("path", { class: "axis", d: depthTicks.map(([value]) => `M${left} ${pixel(toY(value))}h-4`).join("") }),

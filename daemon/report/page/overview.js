@@ -25,8 +25,8 @@ function systemTile() {
   const poor = site.panels.some((panel) => !panel.epochs.at(-1).sound);
   const silent = firingAlerts().some((alert) => alert.name === "no-survey");
   const [value, tone] = [
-    [live.trouble, "Not known", "warn"],
     [stalled?.length, "Work stalled", "bad"],
+    [live.trouble, "Not known", "warn"],
     [undelivered?.length, "Alerts not sent", "bad"],
     [site.unreadable.count, "Archives missing", "bad"],
     [daemonUp === false, "Daemon not running", "warn"],
@@ -111,20 +111,33 @@ function zoneEntry(panel, zone, index, range) {
     zoneFigure(figures.change, "change"), zoneFigure(figures.theta, "theta"));
 }
 
+function panelHeading(panel) {
+  const link = html("button", { type: "button", class: "link" }, html("bdi", {}, panel.name));
+  link.addEventListener("click", () => {
+    switchPanel(panel);
+    byId("panel-select").focus({ preventScroll: true });
+    byId("panel-choice").scrollIntoView();
+  });
+  return html("h3", {}, link);
+}
+
+function zoneList(panel) {
+  if (!panel.zones.length)
+    return html("p", { class: "note zoneless" }, "No zone. ", showsChange(panel) ? cellSharesText([panel]) : moistureText([panel]));
+  const range = historyRange(panel, "change");
+  return html("ul", {}, panel.zones.map((zone, index) => zoneEntry(panel, zone, index, range)));
+}
+
 function drawZones() {
-  const panels = site.panels.filter((panel) => panel.zones.length);
-  byId("zones").hidden = !site.panels.length;
-  if (!panels.length) {
+  const { panels } = site;
+  byId("zones").hidden = !panels.length;
+  if (!panels.some((panel) => panel.zones.length)) {
     fill(byId("zone-list"), html("p", { class: "note" }, "There is no zone. A [zone] section in site.conf gives a part of the panel a state, a history and alerts."));
     return;
   }
   const titles = html("div", { class: "zone titles", "aria-hidden": true },
     Object.entries({ trend: "Trend", change: "Change", theta: "Moisture" }).map(([name, title]) => html("span", { class: name }, title)));
-  const lists = panels.map((panel) => {
-    const range = historyRange(panel, "change");
-    return [site.panels.length > 1 && html("h3", {}, panel.name),
-      html("ul", {}, panel.zones.map((zone, index) => zoneEntry(panel, zone, index, range)))];
-  });
+  const lists = panels.map((panel) => [panels.length > 1 && panelHeading(panel), zoneList(panel)]);
   fill(byId("zone-list"), titles, lists, html("p", { class: "note" }, `In ${UNIT}, with 90\u00a0% intervals. Change is since the baseline.`));
 }
 

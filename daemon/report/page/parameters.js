@@ -2,12 +2,12 @@
 
 const STAGE_STYLES = { prior: "line prior", memory: "line memory", posterior: "line" };
 
-/** All of the posterior, and as much of the rest as leaves its shape visible. */
-function parameterRange(stages, { lower, upper }) {
-  const MOST_WIDTHS_AWAY = 4;
-  const reach = upper > lower ? MOST_WIDTHS_AWAY * (upper - lower) : Infinity;
+/** The posterior, and as much of the rest as leaves its shape visible. */
+function parameterRange(stages, { mean, sd, upper }) {
+  const MOST_SDS_AWAY = 10;
+  const reach = sd > 0 ? MOST_SDS_AWAY * sd : Infinity;
   const [least, most] = extent(stages.flatMap((each) => [each.lower, each.upper]));
-  return padded([Math.max(least, lower - reach), Math.min(most, upper + reach)], 0.03, 1e-4 * Math.abs(upper) || 1e-6);
+  return padded([Math.max(least, mean - reach), Math.min(most, mean + reach)], 0.03, 1e-4 * Math.abs(upper) || 1e-6);
 }
 
 /** Each curve has its own height, or a narrow posterior would flatten its prior. */
@@ -15,7 +15,7 @@ function parameterChart(stages, width) {
   const posterior = stages.find((each) => each.stage === "posterior") ?? stages[0];
   const { name, mean, sd } = posterior;
   const x = parameterRange(stages, posterior);
-  const label = stages.map((each) => `${each.stage} ${short(each.mean ?? NaN)}, sd ${short(each.sd ?? NaN, 2)}`).join("; ");
+  const label = stages.map((each) => `${each.stage} ${meanAndSd(each.mean ?? NaN, each.sd)}`).join("; ");
   const plot = chart({ width, height: 92, x, y: [0, 1.06], bare: true, label: `${name}: ${label}` });
   for (const { stage, lower, upper, mass } of stages) {
     const points = upper > lower ? densityPoints({ lower, upper, mass: bytesOf(mass) }) : [[lower, 0], [lower, 1]];
@@ -24,7 +24,7 @@ function parameterChart(stages, width) {
     if (stage === "posterior") plot.area(scaled, "band");
     plot.line(scaled, STAGE_STYLES[stage]);
   }
-  return figure(name, `${short(mean ?? NaN)} ± ${short(sd ?? NaN, 2)}`, plot.node);
+  return figure(name, meanAndSd(mean ?? NaN, sd), plot.node);
 }
 
 function drawParameters(parent, { parameters }) {

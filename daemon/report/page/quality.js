@@ -85,7 +85,7 @@ function drawQuality() {
   if (detail.waveform) drawWaveform(parent, detail);
   if (detail.rays && detail.sirt) drawImages(parent, detail);
   if (detail.rays) drawResiduals(parent, detail);
-  if (detail.rays) drawCampaign(parent);
+  if (detail.rays && view.panel.epochs.length > 1) drawCampaign(parent);
   if (detail.parameters.length) drawParameters(parent, detail);
   if (detail.chains) drawChains(parent, detail);
   parent.style.minHeight = "";

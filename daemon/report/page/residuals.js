@@ -31,18 +31,27 @@ function residualChart(rays, picks, [title, subtitle, along], width) {
   return figure(title, subtitle, plot.node);
 }
 
+/** The usual distance between an antenna's places, or one that can be seen. */
+function antennaStep(depths) {
+  const MOST_STEPS = 60;
+  const places = [...new Set(Array.from(depths, (depth) => depth.toFixed(2)))].map(Number).sort((one, other) => one - other);
+  const usual = quantile(places.slice(1).map((depth, i) => depth - places[i]), 0.5) ?? 1;
+  return Math.max(usual, (places.at(-1) - places[0]) / MOST_STEPS);
+}
+
 function residualMatrix(rays, picks, width) {
   const SHADES = 13;
-  const [x, y] = [rays.rxDepth, rays.txDepth].map((depths) => padded(extent(depths), 0.03, 1));
+  const [across, down] = [rays.rxDepth, rays.txDepth].map(antennaStep);
+  const widened = ([least, most], step) => [least - step / 2, most + step / 2];
+  const [x, y] = [widened(extent(rays.rxDepth), across), widened(extent(rays.txDepth), down)];
   const plot = chart({ width, height: 162, x, y, downward: true, label: "Residuals by transmitter and receiver" });
   const scale = { colours: "change", range: [-picks.reach, picks.reach] };
   const point = (i) => [rays.rxDepth[i], rays.txDepth[i]];
   const shadeOf = (i) => clamp(Math.floor(linear(scale.range, [0, SHADES])(rays.residual[i])), 0, SHADES - 1);
-  const side = clamp(130 / new Set(rays.txDepth).size, 2.5, 9);
+  const box = ([rx, tx]) => boxCorners(widened([rx, rx], across), widened([tx, tx], down));
   for (const shade of sequence(SHADES)) {
-    const { style } = plot.dots(picks.drawn.filter((i) => shadeOf(i) === shade).map(point), "dots");
-    const stroke = cssColour(colourOf(scale, linear([0, SHADES], scale.range)(shade + 0.5)));
-    Object.assign(style, { stroke, strokeWidth: side, strokeLinecap: "square" });
+    const { style } = plot.areas(picks.drawn.filter((i) => shadeOf(i) === shade).map(point).map(box), "tiles");
+    style.fill = cssColour(colourOf(scale, linear([0, SHADES], scale.range)(shade + 0.5)));
   }
   plot.crosses(picks.dropped.map(point), "dropped");
   return figure("By both", "transmitter down, receiver across", plot.node, legend(scale, 33, Math.min(width - 37, 260)));

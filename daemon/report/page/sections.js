@@ -11,7 +11,7 @@ function sectionLayers() {
   const isBaseline = !view.panel.isStation && view.panel.epochs[view.epoch].baseline;
   return [
     { title: "Moisture", subtitle: `mean, ${UNIT}`, scale: scales.theta, colour: faded("theta") },
-    { title: "Change", subtitle: isBaseline ? "none at the baseline" : "brown is drier", scale: scales.change, colour: faded("change") },
+    !view.panel.isSingle && { title: "Change", subtitle: isBaseline ? "none at the baseline" : "brown is drier", scale: scales.change, colour: faded("change") },
     {
       title: "Uncertainty", subtitle: `sd of ${noun}`, scale: scales[`${of}Sd`],
       colour: (detail, cell) => colourOf(scales[`${of}Sd`], detail[of].sd[cell]),
@@ -20,7 +20,7 @@ function sectionLayers() {
       title: "Probability", subtitle: `${noun} below ${short(level)}`, scale: scales.chance, ends: ["0", "50", "100 %"],
       colour: (detail, cell) => colourOf(scales.chance, chanceBelow(cellDensity(detail[of], cell), level)),
     },
-  ];
+  ].filter(Boolean);
 }
 
 function paintSection(map, layer, named) {
@@ -74,6 +74,8 @@ function drawSections() {
   const { grid, isStation, zones } = view.panel;
   const parent = byId("maps");
   const count = sectionLayers().length;
+  /* The chosen cell's charts go beside pictures that leave room for them, and below any others. */
+  byId("ground").classList.toggle("beside", !isStation && grid.columns / grid.rows < (count < 4 ? 0.6 : 0.33));
   const size = isStation ? arrangeLayers(parent) : arrangeMaps(parent, grid, count);
   const frame = isStation ? layersFrame(view.panel, size) : sectionFrame(grid);
   sectionMaps = sequence(count).map(() => makeChoosable(makeMap(frame, size)));

@@ -53,24 +53,34 @@ function zoneStory(panels) {
   const size = (each) => Math.abs(each.figures.change[0]);
   const most = moved.reduce((one, other) => (size(other) > size(one) ? other : one));
   const { mean, range } = bandTexts(most.figures.change, "change");
-  const place = site.panels.length > 1 ? `${most.zone.name} of ${most.panel.name}` : most.zone.name;
+  const place = site.panels.length > 1 ? `${most.zone.name} (${most.panel.name})` : most.zone.name;
   const least = Math.min(...moved.map((each) => each.chance));
   return [
     changeHeadline(moved, zones.length, sure.length > 0),
     `Since ${sinceText(panels)}, with a probability of ${chanceText(least)}${moved.length > 1 && !sure.length ? " or more" : ""}. ` +
-      `${moved.length > 1 ? "The greatest" : "The"} change is in ${place}: ${mean}\u00a0${UNIT} (90\u00a0% interval ${range}).`,
+      `${moved.length > 1 ? "The greatest" : "The"} change is in zone ${place}: ${mean}\u00a0${UNIT} (90\u00a0% interval ${range}).`,
   ];
+}
+
+function moistureText(panels) {
+  const [least, most] = extent(panels.flatMap((panel) => panel.epochs.at(-1).cells.theta));
+  return `Moisture is ${fixed(least, 3)} to ${fixed(most, 3)}\u00a0${UNIT} in nearly all cells.`;
+}
+
+const cellShare = (panels, name) => panels.reduce((sum, panel) => sum + panel.lastSound.cells[name], 0) / panels.length;
+
+function cellSharesText(panels) {
+  return `Of the cells, ${percent(cellShare(panels, "drier"))} are drier and ${percent(cellShare(panels, "wetter"))} wetter than at ` +
+    `${sinceText(panels)}, each with a probability of 95\u00a0% or more.`;
 }
 
 /** With no zone there are only cells, of which a twentieth pass either test by chance. */
 function cellStory(panels) {
   const CLEAR_SHARE = 0.15;
-  const share = (name) => panels.reduce((sum, panel) => sum + panel.lastSound.cells[name], 0) / panels.length;
-  const [drier, wetter] = [share("drier") > CLEAR_SHARE, share("wetter") > CLEAR_SHARE];
+  const [drier, wetter] = ["drier", "wetter"].map((name) => cellShare(panels, name) > CLEAR_SHARE);
   const headline = drier && wetter ? "Some ground is drier, and some wetter"
     : drier ? "Some of the ground has dried" : wetter ? "Some of the ground is wetter" : "No widespread change";
-  return [headline, `Of the cells, ${percent(share("drier"))} are drier and ${percent(share("wetter"))} wetter than at ` +
-    `${sinceText(panels)}, each with a probability of 95\u00a0% or more.`];
+  return [headline, cellSharesText(panels)];
 }
 
 function caveats(panels) {
@@ -89,12 +99,14 @@ function caveats(panels) {
 function siteStory() {
   if (!site.panels.length && site.unreadable.count)
     return ["The results cannot be read", "The site has epochs, but none of their archives can be read."];
+  if (!site.panels.length && site.health.waiting)
+    return ["No result yet", "The first survey is waiting its turn, or being inverted."];
   if (!site.panels.length)
     return ["No survey yet", "The first survey in the inbox becomes the baseline, and later ones are compared with it."];
   const panels = site.panels.filter(showsChange);
   if (!panels.length && site.panels.some((panel) => !panel.epochs.at(-1).sound))
     return ["The state of the ground is in doubt", "The last survey was poor, and no sound one shows a change. Its figures below may be wrong."];
-  if (!panels.length) return ["The baseline is in", "Change will show with the next survey."];
+  if (!panels.length) return ["The baseline is in", `${moistureText(site.panels)} Change will show with the next survey.`];
   const [headline, text] = panels.some((panel) => panel.zones.length) ? zoneStory(panels) : cellStory(panels);
   const older = site.unreadable.count ? "Some epochs cannot be read, so this may be out of date." : [];
   return [headline, [text, caveats(panels), older].flat().join(" ")];

@@ -39,9 +39,9 @@ function mostChangedCell(panel) {
 /** `wished` may hold choices from the address. */
 function choosePanel(panel, wished = new URLSearchParams()) {
   const number = (name) => (wished.get(name) ? Number(wished.get(name)) : NaN);
-  const quantity = (name) => Object.keys(QUANTITY_NAMES).find((each) => each === wished.get(name));
+  const quantity = (name) => quantitiesOf(panel).find((each) => each === wished.get(name));
   const rules = panel.zones.flatMap((zone) => zone.rules);
-  const natural = panel.epochs.length > 1 ? (rules[0]?.of ?? "change") : "theta";
+  const natural = panel.isSingle ? "theta" : (rules[0]?.of ?? "change");
   Object.assign(view, { panel, scales: panelScales(panel), history: quantity("history") ?? natural });
   view.epoch = panel.detailed.find((index) => panel.epochs[index].at === number("at")) ?? panel.detailed.at(-1);
   view.cell = sequence(panel.grid.columns * panel.grid.rows)[number("cell")] ?? mostChangedCell(panel);
@@ -53,13 +53,14 @@ function choosePanel(panel, wished = new URLSearchParams()) {
 
 function showControls() {
   const { panel, threshold } = view;
-  const single = panel.detailed.length === 1;
+  byId("panel").classList.toggle("single", panel.epochs.length === 1);
   byId("panel-select").value = panel.number;
   document.querySelector(`#history-quantity [value="${view.history}"]`).checked = true;
   byId("threshold-of").value = threshold.of;
   byId("threshold-level").value = threshold.level;
-  Object.assign(byId("epoch"), { max: panel.detailed.length - 1, disabled: single });
-  byId("play").disabled = single;
+  byId("threshold-of").disabled = panel.isSingle;
+  byId("history-quantity").hidden = panel.isSingle;
+  byId("epoch").max = panel.detailed.length - 1;
   const { mass, mean } = detailOf(panel, view.epoch).theta;
   const thinned = panel.detailed.length < panel.epochs.length;
   fill(byId("thinning"), "To keep the page small, ",
@@ -106,7 +107,7 @@ function chooseCell(cell) {
   view.cell = cell;
   placeCursors();
   drawCell();
-  fill(byId("cell-speech"), cellSpeech());
+  fill(byId("cell-speech"), cellText(bandText));
   rememberSoon();
 }
 
@@ -135,15 +136,17 @@ function play() {
   }, clamp(6000 / detailed.length, 120, 700));
 }
 
+function switchPanel(panel) {
+  stopPlaying();
+  choosePanel(panel);
+  rememberSoon();
+}
+
 function connectControls() {
   const on = (id, type, action) => byId(id).addEventListener(type, ({ target }) => action(target));
   byId("panel-choice").hidden = site.panels.length < 2;
   fill(byId("panel-select"), site.panels.map(({ name, number }) => html("option", { value: number }, name)));
-  on("panel-select", "change", ({ value }) => {
-    stopPlaying();
-    choosePanel(site.panels[value]);
-    rememberSoon();
-  });
+  on("panel-select", "change", ({ value }) => switchPanel(site.panels[value]));
   on("history-quantity", "change", ({ value }) => {
     view.history = value;
     drawHistories();
