@@ -1,12 +1,11 @@
 /* Finds each reading's panel, epoch and support. */
 #include "cli/log.h"
 #include "compare/comparison.h"
+#include "survey/date.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-enum { HOUR_S = 3600 };
 
 /* A probe further than this from a panel reads other ground. */
 static const double NEAR_M = 1;
@@ -64,8 +63,7 @@ static const stored_zone *find_zone(const stored_epoch *epoch, const char *name)
 static double find_support(const matching *all, size_t index, const spot *at, box *support)
 {
     const panel *cells = &all->panels[index].cells;
-    const box whole = {cells->left_m, cells->left_m + cells->columns * cells->cell_m, cells->top_m,
-                       cells->top_m + cells->rows * cells->cell_m};
+    const box whole = panel_box(cells);
     const panel_frame *frame = &all->work->chosen->frames[index];
     double reach_m = all->work->options.support_m, middle_m = (at->top_m + at->bottom_m) / 2;
     double down_m = at->bottom_m > at->top_m ? (at->bottom_m - at->top_m) / 2 : reach_m;

@@ -2,9 +2,7 @@
 #include "files/csv.h"
 #include "export/formats.h"
 #include "files/output.h"
-#include "survey/date.h"
-
-#include <inttypes.h>
+#include "pipeline/csv_tables.h"
 
 typedef struct {
     FILE *stream;
@@ -12,50 +10,27 @@ typedef struct {
     result_table_id table;
 } writer;
 
-static void put_header(const writer *to)
+static void put_place(FILE *stream, const panel_frame *frame, double x_m, double depth_m)
 {
-    fputs("site,panel,acquired_at", to->stream);
-    for (const result_column *column = result_tables[to->table].columns; column->name; column++)
-        if (column->type != COLUMN_PDF)
-            fprintf(to->stream, ",%s", column->name);
-    fputs(to->table == TABLE_CELLS ? ",east_m,north_m,elevation_m\n" : "\n", to->stream);
-}
-
-static void put_value(FILE *stream, column_type type, result_value value)
-{
-    if (type != COLUMN_PDF)
+    double point_m[3];
+    frame_to_site(frame, x_m, depth_m, point_m);
+    for (int i = 0; i < 3; i++) {
         fputc(',', stream);
-    if (type == COLUMN_NUMBER)
-        csv_put_number(stream, value.number);
-    if (type == COLUMN_TEXT)
-        csv_put_text(stream, value.text);
-    if (type == COLUMN_FLAG)
-        fputs(value.flag ? "true" : "false", stream);
-    if (type == COLUMN_INTEGER)
-        fprintf(stream, "%" PRId64, value.integer);
+        csv_put_number(stream, frame->mapped ? point_m[i] : NAN);
+    }
 }
 
 static void put_rows(const writer *to, const char *panel_name, const panel_frame *frame,
                      const epoch *result)
 {
     const result_table *table = &result_tables[to->table];
-    char date[DATE_TEXT_SIZE];
-    date_format(result->picks.acquired_at, date);
+    const csv_row_key key = {to->site_name, panel_name, result->picks.acquired_at};
     for (size_t row = 0; row < table->count_rows(result); row++) {
         result_value values[RESULT_MOST_COLUMNS];
         table->fill_row(result, row, values);
-        csv_put_text(to->stream, to->site_name);
-        put_value(to->stream, COLUMN_TEXT, (result_value){.text = panel_name});
-        put_value(to->stream, COLUMN_TEXT, (result_value){.text = date});
-        for (size_t i = 0; table->columns[i].name; i++)
-            put_value(to->stream, table->columns[i].type, values[i]);
-        if (to->table == TABLE_CELLS) {
-            double point_m[3];
-            frame_to_site(frame, values[0].number, values[1].number, point_m);
-            for (int i = 0; i < 3; i++)
-                put_value(to->stream, COLUMN_NUMBER,
-                          (result_value){.number = frame->mapped ? point_m[i] : NAN});
-        }
+        csv_table_put_row(to->stream, table, &key, values);
+        if (to->table == TABLE_CELLS)
+            put_place(to->stream, frame, values[0].number, values[1].number);
         fputc('\n', to->stream);
     }
 }
@@ -122,7 +97,8 @@ bool export_csv(const selection *chosen, result_table_id table, const char *path
         return false;
     const writer to = {file.stream, list->site_name, table};
     bool done = true;
-    put_header(&to);
+    csv_table_put_names(file.stream, &result_tables[table]);
+    fputs(table == TABLE_CELLS ? ",east_m,north_m,elevation_m\n" : "\n", file.stream);
     if (table == TABLE_ALERTS)
         put_alerts(&to, list);
     for (size_t i = 0; done && table != TABLE_ALERTS && i < list->panel_count; i++)

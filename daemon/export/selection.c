@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DAY_S = 86400 };
-
 typedef struct {
     int64_t from, to;
     int64_t *at;

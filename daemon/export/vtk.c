@@ -3,11 +3,12 @@
 #include "export/quantities.h"
 #include "files/durable.h"
 #include "files/output.h"
+#include "survey/date.h"
 #include "survey/files.h"
 
 #include <string.h>
 
-enum { VTK_QUAD = 9, CORNERS = 4, DAY_S = 86400 };
+enum { VTK_QUAD = 9, CORNERS = 4 };
 
 static const char HEAD[] = "<?xml version=\"1.0\"?>\n"
                            "<VTKFile type=\"%1$s\" version=\"1.0\" byte_order=\"LittleEndian\">\n"

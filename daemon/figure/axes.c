@@ -1,10 +1,12 @@
 #include "figure/axes.h"
 
+#include "survey/date.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <time.h>
 
-enum { MOST_TICKS = 64, LABEL_SIZE = 40, HOUR_S = 3600, DAY_S = 24 * HOUR_S };
+enum { MOST_TICKS = 64, LABEL_SIZE = 40 };
 
 typedef struct {
     double at[MOST_TICKS];

@@ -1,11 +1,12 @@
 /* A panel's sections side by side, in true aspect; for a surface station, depth against time. */
 #include "figure/shading.h"
+#include "survey/date.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 
-enum { TITLE_SIZE = 64, DAY_S = 86400 };
+enum { TITLE_SIZE = 64 };
 
 static const double MOST_HEIGHT = 200 * PT_PER_MM, MOST_SECTION_HEIGHT = 110 * PT_PER_MM;
 static const double LEFT = 4.6 * FONT_PT, BOTTOM = 3.4 * FONT_PT, GAP = 1.3 * FONT_PT;
@@ -27,12 +28,6 @@ typedef struct {
     double pitch, header; /* from one section to the next, and above each */
     double width, height; /* of a section */
 } arrangement;
-
-static box extent_of(const panel *cells)
-{
-    return (box){cells->left_m, cells->left_m + cells->columns * cells->cell_m, cells->top_m,
-                 cells->top_m + cells->rows * cells->cell_m};
-}
 
 static rectangle place(const plot *on, box area)
 {
@@ -147,7 +142,7 @@ static void draw_section(drawing *work, const arrangement *laid, size_t index)
     const stored_epoch *epoch = &work->epochs[index];
     const panel *cells = &epoch->cells;
     cairo_t *pen = work->pen;
-    box whole = extent_of(cells);
+    box whole = panel_box(cells);
     size_t column = index % laid->columns, row = index / laid->columns;
     double top = (double)row * (laid->header + laid->height + GAP / 2);
     const plot on = {
@@ -185,7 +180,7 @@ static void draw_section(drawing *work, const arrangement *laid, size_t index)
 static arrangement arrange(const drawing *work, double width, double gap)
 {
     const double liking = 0.8;
-    box whole = extent_of(&work->epochs->cells);
+    box whole = panel_box(&work->epochs->cells);
     double across_m = whole.right_m - whole.left_m, down_m = whole.bottom_m - whole.top_m;
     char title[TITLE_SIZE];
     double least_pitch = canvas_text_width(work->pen, title_of(work, 0, title)) + 2.3 * FONT_PT;
@@ -219,7 +214,7 @@ static canvas_size draw_sections(cairo_t *pen, double width, void *subject)
     work->pen = pen;
     const double least_key = 19 * FONT_PT, most_key = 32 * FONT_PT;
     arrangement laid = arrange(work, width, GAP);
-    box whole = extent_of(&work->epochs->cells);
+    box whole = panel_box(&work->epochs->cells);
     const plot trial = {.area.width = laid.width, .x = {whole.left_m, whole.right_m}};
     laid = arrange(work, width, fmax(GAP, plot_label_width(pen, &trial) + 0.7 * FONT_PT));
     for (size_t i = 0; i < work->count; i++)
@@ -249,7 +244,7 @@ static canvas_size draw_station(cairo_t *pen, double width, void *subject)
     work->pen = pen;
     const double left = LEFT + FONT_PT, top = 1.8 * FONT_PT, height = 22 * FONT_PT;
     double right = width - SHADING_KEY_WIDTH;
-    box whole = extent_of(&work->epochs->cells);
+    box whole = panel_box(&work->epochs->cells);
     const plot on = {{left, top, right - GAP - left, height},
                      {boundary(work, 0), boundary(work, work->count)},
                      {whole.bottom_m, whole.top_m},

@@ -3,10 +3,11 @@
 #include "figure/axes.h"
 #include "figure/figures.h"
 #include "figure/marks.h"
+#include "survey/date.h"
 
 #include <string.h>
 
-enum { THETA, CHANGE, COLUMNS, MOST_POINTS = 40, DAY_S = 86400 };
+enum { THETA, CHANGE, COLUMNS, MOST_POINTS = 40 };
 
 static const double LEFT = 5.6 * FONT_PT, RIGHT = 2.4 * FONT_PT, HEADER = 2 * FONT_PT;
 static const double MOST_HEIGHT = 205 * PT_PER_MM;
@@ -155,8 +156,10 @@ static canvas_size draw(cairo_t *pen, double width, void *subject)
                             on.area.top + ((double)zones * (HEADER + height) - HEADER) / 2,
                             column == THETA ? "Moisture (" MOISTURE_SIGN ")"
                                             : "Change (" MOISTURE_SIGN ")");
-        for (size_t zone = 0; zone < zones; zone++, on.area.top += HEADER + height)
+        for (size_t zone = 0; zone < zones; zone++) {
             draw_zone(work, &on, zone, column);
+            on.area.top += HEADER + height;
+        }
     }
     return (canvas_size){width, top + (1 + stacked) * block};
 }

@@ -20,24 +20,12 @@ static bool flush(const csv_tables *tables, int table, error *err)
     return (fflush(file) == 0 && !ferror(file)) || fail_on(tables, table, err);
 }
 
-bool csv_tables_open(const char *folder, csv_tables *tables, error *err)
+void csv_table_put_names(FILE *file, const result_table *table)
 {
-    *tables = (csv_tables){.folder = folder};
-    for (int i = 0; i < TABLE_COUNT; i++) {
-        char path[PATH_MAX];
-        snprintf(path, sizeof path, "%s/%s", folder, result_tables[i].file);
-        FILE *file = tables->files[i] = fopen(path, "we");
-        if (!file)
-            return fail_on(tables, i, err);
-        fputs("site,panel,acquired_at", file);
-        for (const result_column *column = result_tables[i].columns; column->name; column++)
-            if (column->type != COLUMN_PDF)
-                fprintf(file, ",%s", column->name);
-        fputc('\n', file);
-        if (!flush(tables, i, err))
-            return false;
-    }
-    return true;
+    fputs("site,panel,acquired_at", file);
+    for (const result_column *column = table->columns; column->name; column++)
+        if (column->type != COLUMN_PDF)
+            fprintf(file, ",%s", column->name);
 }
 
 static void put_field(FILE *file, column_type type, result_value value)
@@ -51,23 +39,47 @@ static void put_field(FILE *file, column_type type, result_value value)
         fprintf(file, "%" PRId64, value.integer);
     else if (type == COLUMN_FLAG)
         fputs(value.flag ? "true" : "false", file);
-    else if (isfinite(value.number))
-        fprintf(file, "%.12g", value.number + 0.0); /* a northing keeps its millimetres */
+    else
+        csv_put_number(file, value.number);
+}
+
+void csv_table_put_row(FILE *file, const result_table *table, const csv_row_key *key,
+                       const result_value *values)
+{
+    char date[DATE_TEXT_SIZE];
+    csv_put_text(file, key->site_name);
+    fputc(',', file);
+    csv_put_text(file, key->panel_name);
+    fprintf(file, ",%s", date_format(key->acquired_at, date));
+    for (size_t i = 0; table->columns[i].name; i++)
+        put_field(file, table->columns[i].type, values[i]);
+}
+
+bool csv_tables_open(const char *folder, csv_tables *tables, error *err)
+{
+    *tables = (csv_tables){.folder = folder};
+    for (int i = 0; i < TABLE_COUNT; i++) {
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, "%s/%s", folder, result_tables[i].file);
+        FILE *file = tables->files[i] = fopen(path, "we");
+        if (!file)
+            return fail_on(tables, i, err);
+        csv_table_put_names(file, &result_tables[i]);
+        fputc('\n', file);
+        if (!flush(tables, i, err))
+            return false;
+    }
+    return true;
 }
 
 static void put_rows(FILE *file, const result_table *table, const epoch *result)
 {
-    char date[DATE_TEXT_SIZE];
-    date_format(result->picks.acquired_at, date);
+    const csv_row_key key = {result->site->name, result->picks.panel_name,
+                             result->picks.acquired_at};
     for (size_t row = 0; row < table->count_rows(result); row++) {
         result_value values[RESULT_MOST_COLUMNS];
         table->fill_row(result, row, values);
-        csv_put_text(file, result->site->name);
-        fputc(',', file);
-        csv_put_text(file, result->picks.panel_name);
-        fprintf(file, ",%s", date);
-        for (size_t i = 0; table->columns[i].name; i++)
-            put_field(file, table->columns[i].type, values[i]);
+        csv_table_put_row(file, table, &key, values);
         fputc('\n', file);
     }
 }

@@ -6,6 +6,16 @@
 #include <stdio.h>
 
 typedef struct {
+    const char *site_name, *panel_name;
+    int64_t acquired_at;
+} csv_row_key;
+
+/* Neither ends its line, so that the caller may add columns. */
+void csv_table_put_names(FILE *file, const result_table *table);
+void csv_table_put_row(FILE *file, const result_table *table, const csv_row_key *key,
+                       const result_value *values);
+
+typedef struct {
     const char *folder; /* borrowed */
     FILE *files[TABLE_COUNT];
 } csv_tables;

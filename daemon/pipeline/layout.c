@@ -90,12 +90,6 @@ bool layout_from_baseline(const site_config *site, const survey *picks, panel_la
     return lay_cells(site, picks->panel_name, x_m, depth_m, layout, err);
 }
 
-static box box_of(const panel *cells)
-{
-    return (box){cells->left_m, cells->left_m + cells->columns * cells->cell_m, cells->top_m,
-                 cells->top_m + cells->rows * cells->cell_m};
-}
-
 static bool check_spacing(const panel_layout *layout, const survey *picks, error *err)
 {
     double *spacings = calloc(picks->count, sizeof *spacings);
@@ -116,7 +110,7 @@ static bool check_spacing(const panel_layout *layout, const survey *picks, error
 
 static bool is_near(const panel *domain, double x_m, double depth_m)
 {
-    box area = box_of(domain);
+    box area = panel_box(domain);
     if (domain->air && depth_m < -SURFACE_TOLERANCE_M)
         return false;
     return x_m >= area.left_m - LAYOUT_NEAR_M && x_m <= area.right_m + LAYOUT_NEAR_M &&
@@ -135,7 +129,7 @@ bool layout_admit(const panel_layout *layout, survey *picks, notes *warnings, er
     size_t outside = picks->count - inside;
     if (outside == 0)
         return true;
-    box area = box_of(&layout->domain);
+    box area = panel_box(&layout->domain);
     error_set(err, ERROR_INPUT,
               "%zu of %zu picks have an antenna outside the ground of panel %s (x %.10g to %.10g "
               "m, depth %g to %g m), which x_m and depth_m in [panel %s] can widen",
@@ -165,8 +159,8 @@ bool layout_place_zone(const panel_layout *layout, const zone_options *zone, box
 {
     const double nearly_all = 0.95;
     const double sliver = 1e-6;
-    box whole = *area = box_of(&layout->domain);
-    box shown = box_of(&layout->cells);
+    box whole = *area = panel_box(&layout->domain);
+    box shown = panel_box(&layout->cells);
     if (isnan(zone->x_m[0]))
         *area = (box){shown.left_m, shown.right_m, area->top_m, area->bottom_m};
     if (isnan(zone->depth_m[0]))

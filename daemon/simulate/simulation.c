@@ -12,7 +12,6 @@
 #include <sys/stat.h>
 #include <time.h>
 
-enum { SECONDS_A_DAY = 86400 };
 static const double ALERT_DROP = 0.015;
 
 /* A zone's box, as shares of the panel's width and height. */
@@ -170,8 +169,7 @@ static bool write_epochs(const char *folder, const simulation *plan, drying_site
         if (!done)
             break;
         picks.dated = true;
-        picks.acquired_at =
-            plan->first_at + llround((double)epoch * plan->days_apart * SECONDS_A_DAY);
+        picks.acquired_at = plan->first_at + llround((double)epoch * plan->days_apart * DAY_S);
         write_truth(cells.stream, zones.stream, plan, site, picks.acquired_at);
         done = write_survey(folder, plan, &picks, err);
     }

@@ -39,6 +39,12 @@ static inline size_t panel_cells(const panel *cells)
     return (size_t)cells->columns * (size_t)cells->rows;
 }
 
+static inline box panel_box(const panel *cells)
+{
+    return (box){cells->left_m, cells->left_m + cells->columns * cells->cell_m, cells->top_m,
+                 cells->top_m + cells->rows * cells->cell_m};
+}
+
 /* A point outside the grid takes the value at the nearest edge. */
 grid_stencil grid_locate(const grid *nodes, double x_m, double depth_m);
 double grid_value(const grid *nodes, const float *values, double x_m, double depth_m);

@@ -204,7 +204,7 @@ static void take_zone(const char **at, bool among_words, written_date *date)
     for (size_t i = 0; i < sizeof zones / sizeof *zones && !date->zoned; i++)
         if (take_word(&rest, zones[i].names)) {
             date->zoned = true;
-            date->offset_s = 3600 * zones[i].hours;
+            date->offset_s = HOUR_S * zones[i].hours;
         }
     date->zoned |= take_offset(&rest, among_words, &date->offset_s);
     if (date->zoned)

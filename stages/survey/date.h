@@ -3,7 +3,7 @@
 
 #include "survey/options.h"
 
-enum { DATE_TEXT_SIZE = 32 };
+enum { DATE_TEXT_SIZE = 32, HOUR_S = 3600, DAY_S = 24 * HOUR_S };
 
 /* As 2025-03-03T09:00:00Z. Returns `text`. */
 const char *date_format(int64_t seconds, char text[DATE_TEXT_SIZE]);

@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { DAY_S = 86400, LONGEST_LINE = 512 };
+enum { LONGEST_LINE = 512 };
 
 static const char FILLING[] = " \t:=,;|";
 

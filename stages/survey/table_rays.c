@@ -1,12 +1,13 @@
 #include "survey/table_rays.h"
 
+#include "survey/date.h"
 #include "survey/text.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { HOUR_S = 3600, LONG_SURVEY_S = 20 * HOUR_S, LONGEST_SURVEY_S = 48 * HOUR_S };
+enum { LONG_SURVEY_S = 20 * HOUR_S, LONGEST_SURVEY_S = 48 * HOUR_S };
 
 static bool check_cells(const table *numbers, const layout *columns, error *err)
 {
