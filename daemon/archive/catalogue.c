@@ -1,6 +1,6 @@
 #include "archive/catalogue.h"
 
-#include "cli/session.h"
+#include "store/session.h"
 
 #include <limits.h>
 #include <stdio.h>

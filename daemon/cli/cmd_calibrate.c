@@ -1,7 +1,7 @@
 #include "cli/command.h"
-#include "cli/log.h"
 #include "cli/options.h"
 #include "config/site.h"
+#include "log/log.h"
 #include "survey/read.h"
 #include "waveform/calibrate.h"
 

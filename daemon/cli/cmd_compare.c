@@ -1,7 +1,7 @@
 #include "cli/command.h"
-#include "cli/log.h"
 #include "cli/options.h"
 #include "compare/comparison.h"
+#include "log/log.h"
 
 #include <limits.h>
 #include <sys/stat.h>

@@ -1,12 +1,12 @@
 #include "cli/command.h"
-#include "cli/log.h"
 #include "cli/options.h"
-#include "cli/session.h"
+#include "log/log.h"
 #include "report/report.h"
 #include "service/service.h"
 #include "service/signals.h"
 #include "simulate/simulation.h"
 #include "store/print.h"
+#include "store/session.h"
 
 #include <errno.h>
 #include <limits.h>

@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "cli/options.h"
-#include "cli/session.h"
+#include "store/session.h"
 
 #include <limits.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "cli/options.h"
-#include "cli/session.h"
 #include "report/report.h"
+#include "store/session.h"
 
 #include <limits.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "cli/command.h"
 #include "cli/options.h"
-#include "cli/session.h"
+#include "store/session.h"
 
 static bool reprocess(session *here, const char *panel_name, error *err)
 {

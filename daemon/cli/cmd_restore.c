@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "cli/options.h"
-#include "cli/session.h"
 #include "store/schema.h"
+#include "store/session.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 #include "cli/command.h"
 #include "cli/options.h"
-#include "cli/session.h"
 #include "store/print.h"
 #include "store/schema.h"
+#include "store/session.h"
 
 /* A new database gets its views. Any other is left alone, so that a role that may only read can
  * use this command, and so can whoever must look into a schema of another version. */

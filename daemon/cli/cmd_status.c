@@ -1,8 +1,8 @@
 #include "cli/command.h"
 #include "cli/options.h"
-#include "cli/session.h"
 #include "inbox/ledger.h"
 #include "store/print.h"
+#include "store/session.h"
 
 #include <limits.h>
 

@@ -1,6 +1,6 @@
 /* Finds each reading's panel, epoch and support. */
-#include "cli/log.h"
 #include "compare/comparison.h"
+#include "log/log.h"
 #include "survey/date.h"
 
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "export/export.h"
 
-#include "cli/log.h"
 #include "files/durable.h"
 #include "files/output.h"
+#include "log/log.h"
 #include "survey/files.h"
 #include "survey/text.h"
 

@@ -1,6 +1,6 @@
 #include "export/frame.h"
 
-#include "cli/log.h"
+#include "log/log.h"
 #include "survey/deviation.h"
 #include "survey/vertical.h"
 

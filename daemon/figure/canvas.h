@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/error.h"
-#include "report/colour.h"
+#include "figure/colour.h"
 
 #include <cairo.h>
 #include <stddef.h>

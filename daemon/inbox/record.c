@@ -1,6 +1,6 @@
 #include "inbox/record.h"
 
-#include "cli/log.h"
+#include "log/log.h"
 #include "store/surveys.h"
 
 #include <string.h>

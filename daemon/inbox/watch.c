@@ -1,7 +1,7 @@
 #include "inbox/watch.h"
 
-#include "cli/log.h"
 #include "files/clock.h"
+#include "log/log.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 #include "pipeline/campaign.h"
 
-#include "cli/log.h"
+#include "log/log.h"
 #include "survey/date.h"
 #include "survey/files.h"
 #include "survey/read.h"

@@ -1,8 +1,8 @@
 #include "planning/worth.h"
 
-#include "cli/log.h"
-#include "cli/meter.h"
 #include "files/csv.h"
+#include "log/log.h"
+#include "log/meter.h"
 #include "pipeline/layout.h"
 #include "planning/geometry.h"
 

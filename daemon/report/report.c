@@ -1,7 +1,7 @@
 #include "report/report.h"
 
+#include "figure/colour.h"
 #include "files/durable.h"
-#include "report/colour.h"
 #include "report/json.h"
 #include "report/selection.h"
 

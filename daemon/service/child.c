@@ -1,7 +1,7 @@
 #include "service/child.h"
 
-#include "cli/log.h"
 #include "files/clock.h"
+#include "log/log.h"
 #include "service/signals.h"
 #include "store/schema.h"
 

@@ -1,6 +1,6 @@
 /* The child that raises the alerts on the system's health, and empties the outbox. An alert counts
  * as delivered only once its receiver has accepted it, so it may arrive twice but never not. */
-#include "cli/log.h"
+#include "log/log.h"
 #include "service/child.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The child that runs the web server. It renews the server's answers from the database, so that no
  * request waits for the database or reaches it, and the server outlives the connection. */
-#include "cli/log.h"
 #include "files/clock.h"
+#include "log/log.h"
 #include "service/child.h"
 #include "web/answers.h"
 #include "web/server.h"

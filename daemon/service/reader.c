@@ -1,9 +1,9 @@
 /* The child that watches the inbox, and records each file once it has settled. */
-#include "cli/log.h"
 #include "files/clock.h"
 #include "inbox/ledger.h"
 #include "inbox/record.h"
 #include "inbox/watch.h"
+#include "log/log.h"
 #include "service/child.h"
 
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* The child that keeps STATE/report.html up to date. Nothing waits for it, and it gives way to the
  * others, so no failure and no size of the page can hold up an epoch. */
-#include "cli/log.h"
 #include "files/clock.h"
 #include "files/durable.h"
+#include "log/log.h"
 #include "report/report.h"
 #include "service/child.h"
 

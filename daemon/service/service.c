@@ -1,7 +1,7 @@
 #include "service/service.h"
 
-#include "cli/log.h"
 #include "files/durable.h"
+#include "log/log.h"
 #include "service/crew.h"
 #include "service/signals.h"
 #include "store/cluster.h"

@@ -1,7 +1,7 @@
 /* The child that inverts. It takes the site's panels in turn, one epoch at a time, each under an
  * advisory lock, so that any number of daemons can share them. */
-#include "cli/log.h"
 #include "files/clock.h"
+#include "log/log.h"
 #include "service/advance.h"
 
 #include <stdio.h>

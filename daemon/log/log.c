@@ -1,4 +1,4 @@
-#include "cli/log.h"
+#include "log/log.h"
 
 #include "core/notes.h"
 

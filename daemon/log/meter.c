@@ -1,7 +1,7 @@
-#include "cli/meter.h"
+#include "log/meter.h"
 
-#include "cli/log.h"
 #include "files/clock.h"
+#include "log/log.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "report/colour.h"
+#include "figure/colour.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
 /* The file is a digest and then an encoded bundle. The digest covers the work's identity too. */
-#include "pipeline/resume.h"
+#include "archive/resume.h"
 
 #include "archive/archive.h"
-#include "cli/log.h"
 #include "files/clock.h"
 #include "files/durable.h"
+#include "log/log.h"
 
 #include <nettle/sha2.h>
 #include <stdio.h>

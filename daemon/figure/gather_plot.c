@@ -1,4 +1,4 @@
-#include "report/gather_plot.h"
+#include "figure/gather_plot.h"
 
 #include "files/durable.h"
 #include "traces/wave.h"

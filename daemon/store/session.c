@@ -1,4 +1,4 @@
-#include "cli/session.h"
+#include "store/session.h"
 
 #include "store/programs.h"
 #include "store/schema.h"
