@@ -3,6 +3,7 @@
 #include "export/quantities.h"
 #include "files/durable.h"
 #include "files/output.h"
+#include "files/xml.h"
 #include "survey/date.h"
 #include "survey/files.h"
 
@@ -161,12 +162,6 @@ static int64_t next_time(const catalogue *list, int64_t after)
     return next;
 }
 
-static void put_xml_text(FILE *out, const char *text)
-{
-    for (; *text; text++)
-        fprintf(out, strchr("&<>\"\t\n", *text) ? "&#%d;" : "%c", *text);
-}
-
 /* Each step shows every panel as it was last surveyed, so that none blinks in and out. */
 static void put_step(FILE *out, const catalogue *list, const char *folder, int64_t time, double day)
 {
@@ -179,7 +174,7 @@ static void put_step(FILE *out, const catalogue *list, const char *folder, int64
         char name[ARCHIVE_NAME_SIZE];
         fprintf(out, "<DataSet timestep=\"%.10g\" part=\"%zu\" name=\"%s\" file=\"", day, k,
                 selection_stem(of, name));
-        put_xml_text(out, folder);
+        xml_put_text(out, folder);
         fprintf(out, "/%s\"/>\n", sheet_name(of, index - later, name));
     }
 }

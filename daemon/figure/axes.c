@@ -4,9 +4,10 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 #include <time.h>
 
-enum { MOST_TICKS = 64, LABEL_SIZE = 40 };
+enum { MOST_TICKS = 64, LABEL_SIZE = 40, HALF_A_MONTH_H = 18 * 24 };
 
 typedef struct {
     double at[MOST_TICKS];
@@ -67,10 +68,19 @@ static void number_ticks(span range, double most, ticks *found)
     }
 }
 
+static bool is_tick(time_t at, const struct tm *utc, int hours, int months)
+{
+    if (hours == HALF_A_MONTH_H)
+        return utc->tm_mday == 1 || utc->tm_mday == 15;
+    if (hours)
+        return at / HOUR_S % hours == 0;
+    return utc->tm_mday == 1 && (12 * (utc->tm_year + 1900) + utc->tm_mon) % months == 0;
+}
+
 /* Every so many hours, days or months, whichever is the first to leave the labels room. */
 static void date_ticks(span range, double most, ticks *found)
 {
-    static const int hours[] = {1, 2, 3, 6, 12, 24, 48, 96, 168, 336};
+    static const int hours[] = {1, 2, 3, 6, 12, 24, 48, 96, 168, HALF_A_MONTH_H};
     double apart_s = (range.to - range.from) / fmax(most, 1.5);
     size_t choice = 0;
     while (choice < sizeof hours / sizeof *hours && hours[choice] * HOUR_S < apart_s)
@@ -85,8 +95,7 @@ static void date_ticks(span range, double most, ticks *found)
          (double)at <= range.to && found->count < MOST_TICKS; at += unit) {
         struct tm utc;
         gmtime_r(&at, &utc);
-        if (step ? at / HOUR_S % step
-                 : utc.tm_mday != 1 || (12 * (utc.tm_year + 1900) + utc.tm_mon) % months)
+        if (!is_tick(at, &utc, step, months))
             continue;
         char *label = found->label[found->count];
         if (!step)
@@ -103,6 +112,21 @@ static void bottom_ticks(cairo_t *pen, const plot *on, ticks *found)
     snprintf(longest, sizeof longest, "%.4g", fmax(fabs(on->x.from), fabs(on->x.to)));
     double room = canvas_text_width(pen, on->dates ? "May 2000" : longest) + 1.2 * FONT_PT;
     (on->dates ? date_ticks : number_ticks)(on->x, fmin(on->area.width / room, 8), found);
+}
+
+/* The ticks of days name no year, and those of hours no day. */
+const char *plot_date_title(const plot *on, char title[PLOT_TITLE_SIZE])
+{
+    char from[DATE_TEXT_SIZE], to[DATE_TEXT_SIZE];
+    date_format((int64_t)on->x.from, from);
+    date_format((int64_t)on->x.to, to);
+    if (strncmp(from, to, strlen("2025-03-03")) == 0)
+        snprintf(title, PLOT_TITLE_SIZE, "Time on %.10s (UTC)", from);
+    else if (strncmp(from, to, strlen("2025")) == 0)
+        snprintf(title, PLOT_TITLE_SIZE, "Date in %.4s (UTC)", from);
+    else
+        snprintf(title, PLOT_TITLE_SIZE, "Date in %.4s\u2013%.4s (UTC)", from, to);
+    return title;
 }
 
 static double widest_label(cairo_t *pen, const ticks *marks)

@@ -31,6 +31,11 @@ double plot_y(const plot *on, double y);
 /* Of the widest label along the bottom. */
 double plot_label_width(cairo_t *pen, const plot *on);
 
+enum { PLOT_TITLE_SIZE = 40 };
+
+/* For a bottom axis of dates. Returns `title`. */
+const char *plot_date_title(const plot *on, char title[PLOT_TITLE_SIZE]);
+
 void plot_frame(cairo_t *pen, const plot *on);
 
 /* With a `title`, which may be empty, the ticks have labels too. */

@@ -1,11 +1,11 @@
 #include "figure/canvas.h"
 
+#include "figure/svg.h"
 #include "files/output.h"
 #include "survey/files.h"
 
 #include <arpa/inet.h>
 #include <cairo-pdf.h>
-#include <cairo-svg.h>
 #include <math.h>
 #include <string.h>
 #include <unicode/utf8.h>
@@ -75,8 +75,6 @@ static cairo_surface_t *new_page(const char *path, canvas_size size, sink *to)
 {
     if (file_ends_with(path, ".pdf"))
         return cairo_pdf_surface_create_for_stream(put_bytes, to, size.width, size.height);
-    if (file_ends_with(path, ".svg"))
-        return cairo_svg_surface_create_for_stream(put_bytes, to, size.width, size.height);
     double scale = to->dpi / 72;
     cairo_surface_t *page = cairo_image_surface_create(
         CAIRO_FORMAT_RGB24, (int)lround(scale * size.width), (int)lround(scale * size.height));
@@ -111,8 +109,13 @@ bool canvas_save(const canvas_file *file, canvas_painter *paint, void *subject, 
     canvas_size size = {file->width_mm * PT_PER_MM, 0}, again = size;
     cairo_status_t status = paint_page(cairo_image_surface_create(CAIRO_FORMAT_RGB24, 1, 1),
                                        &(sink){0}, paint, subject, &size);
-    if (!status)
+    if (!status && file_ends_with(file->path, ".svg")) {
+        svg_page page = {0};
+        status = paint_page(svg_open(&page, size), &to, paint, subject, &again);
+        status = svg_close(&page, out.stream) ? status : CAIRO_STATUS_NO_MEMORY;
+    } else if (!status) {
         status = paint_page(new_page(file->path, size, &to), &to, paint, subject, &again);
+    }
     if (status)
         error_set(err, ERROR_SYSTEM, "cannot draw %s: %s", file->path,
                   cairo_status_to_string(status));
@@ -179,8 +182,10 @@ void canvas_text(cairo_t *pen, double x, double y, alignment align, double room,
     }
     cairo_matrix_t font;
     cairo_get_font_matrix(pen, &font);
-    cairo_move_to(pen, x - align * canvas_text_width(pen, plain) / 2, y + half_a_capital * font.yy);
-    cairo_show_text(pen, plain);
+    y += half_a_capital * font.yy;
+    cairo_move_to(pen, x - align * canvas_text_width(pen, plain) / 2, y);
+    if (!svg_add_text(pen, x, y, align, plain))
+        cairo_show_text(pen, plain);
     cairo_new_path(pen);
 }
 

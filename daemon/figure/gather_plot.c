@@ -1,13 +1,13 @@
 #include "figure/gather_plot.h"
 
 #include "files/durable.h"
+#include "files/xml.h"
 #include "traces/wave.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unicode/utf8.h>
 
 /* Lengths are in pixels. A frame is one gather's plot, and a tile is the frame with its labels. */
 enum { FRAME_WIDTH = 300, FRAME_HEIGHT = 380, LEFT = 52, TOP = 26, RIGHT = 12, BOTTOM = 40 };
@@ -153,21 +153,6 @@ static void put_gather(const plot *page, const trace *shots, size_t count, int t
     fputs("</g></g>\n", svg);
 }
 
-/* A file's name can hold markup, and bytes that XML forbids. */
-static void put_text(FILE *svg, const char *text)
-{
-    for (size_t at = 0, length = strlen(text); at < length;) {
-        int32_t character;
-        U8_NEXT(text, at, length, character);
-        if (character < ' ' || character == 0xFFFE || character == 0xFFFF)
-            fputc('?', svg);
-        else if (character > '~' || character == '<' || character == '>' || character == '&')
-            fprintf(svg, "&#%d;", character);
-        else
-            fputc(character, svg);
-    }
-}
-
 static void put_heading(const plot *page, const char *title, int tiles)
 {
     const trace_set *set = page->set;
@@ -182,7 +167,7 @@ static void put_heading(const plot *page, const char *title, int tiles)
             "text-anchor='middle'>\n<rect width='100%%' height='100%%' fill='white'/>\n"
             "<g text-anchor='start'><text x='%d' y='28' font-size='18'>",
             width, height, width, height, LEFT);
-    put_text(page->svg, title);
+    xml_put_text(page->svg, title);
     fprintf(page->svg,
             "</text>\n<text x='%d' y='48' font-size='13'>%zu of %zu traces picked; %d of %d "
             "gathers shown; period %.1f ns. Orange: the pick, with two sd each way. Grey: no "

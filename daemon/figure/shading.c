@@ -96,6 +96,9 @@ void shading_fit(shading *shade, const shaded_cells *epochs, size_t count, size_
                        ? (span){0, 1}
                        : span_rounded(range, fmax(SDS_IN_INTERVAL * usual_sd / COLOUR_DOUBT_BEGINS,
                                                   narrowest));
+    double known_sd = COLOUR_DOUBT_BEGINS * (shade->range.to - shade->range.from) / SDS_IN_INTERVAL;
+    for (size_t i = 0; i < count * cells; i++)
+        shade->faded |= epochs[i / cells].sd[i % cells] > known_sd;
 }
 
 colour shading_colour(const shading *shade, const shaded_cells *epoch, size_t cell)
@@ -127,7 +130,7 @@ static const char *name_quantity(const shading *shade, char title[TITLE_SIZE])
 void shading_draw_key(cairo_t *pen, const shading *shade, rectangle area)
 {
     area.width = FONT_PT;
-    if (fades(shade)) {
+    if (shade->faded) {
         double top = area.top + area.height - FONT_PT, text_x = area.left + 1.5 * FONT_PT;
         area.height -= 3 * FONT_PT;
         canvas_box(pen, (rectangle){area.left, top, FONT_PT, FONT_PT});

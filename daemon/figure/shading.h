@@ -14,6 +14,7 @@ typedef struct {
     alert_rule rule; /* the threshold of FIGURE_PROBABILITY */
     int64_t baseline_at;
     span range;
+    bool faded; /* some cell is poorly known */
 } shading;
 
 bool shading_start(const figure_options *options, const catalogue_panel *of, shading *shade,

@@ -106,7 +106,9 @@ static void draw_zone(const drawing *work, const plot *on, size_t zone, int colu
     }
     plot_frame(pen, on);
     plot_axis(pen, on, EDGE_LEFT, "");
-    plot_axis(pen, on, EDGE_BOTTOM, zone + 1 == work->all.epochs->zone_count ? "Date (UTC)" : NULL);
+    char title[PLOT_TITLE_SIZE];
+    bool last = zone + 1 == work->all.epochs->zone_count;
+    plot_axis(pen, on, EDGE_BOTTOM, last ? plot_date_title(on, title) : NULL);
     canvas_title(pen, on->area.left, on->area.top - 0.8 * FONT_PT, on->area.width,
                  COLUMNS * zone + (size_t)column, name);
 }

@@ -207,6 +207,12 @@ def test_every_figure_is_drawn_as_vectors_and_pixels(campaign):
         assert min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) == 255, "it is cut off"
 
 
+def test_names_stay_text_in_a_figure(campaign):
+    drawing = ElementTree.parse(campaign / "all/main_zones.svg")
+    words = {text.text for text in drawing.iter("{http://www.w3.org/2000/svg}text")}
+    assert {ZONE, "Date in 2025 (UTC)", "Moisture (m³/m³)"} <= words
+
+
 def test_a_section_has_true_aspect_and_depth_downward(export):
     export("--panel", "main", "--at", "2025-03-06", *SMALL, "-o", "moisture.png")
     pixels = np.asarray(Image.open("moisture.png").convert("RGB")).astype(int)
