@@ -7,7 +7,9 @@ enum { USUAL_SECTIONS = 6, MOST_SECTIONS = 48 };
 static bool run(int argc, char **argv, error *err)
 {
     selection_options which = {0};
-    export_options how = {.sections = {.drop_by = NAN, .theta_below = NAN},
+    export_options how = {.table = -1,
+                          .figure = -1,
+                          .sections = {.drop_by = NAN, .theta_below = NAN},
                           .width_mm = USUAL_WIDTH_MM,
                           .dpi = USUAL_DPI};
     long sections = 0;
@@ -19,8 +21,8 @@ static bool run(int argc, char **argv, error *err)
         {"from", .text = &which.from},
         {"to", .text = &which.to},
         {"at", .text = &which.at},
-        {"table", .text = &how.table},
-        {"figure", .text = &how.figure},
+        {"table", .choice = &how.table, .choices = export_table_names},
+        {"figure", .choice = &how.figure, .choices = export_figure_names},
         {"sections", .integer = &sections, .least = 1, .most = MOST_SECTIONS},
         {"drop-by", .number = &how.sections.drop_by, .most = 1},
         {"theta-below", .number = &how.sections.theta_below, .most = 1},

@@ -9,11 +9,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
-static const char *const TABLES[TABLE_COUNT] = {
+const char *const export_table_names[TABLE_COUNT + 1] = {
     [TABLE_EPOCHS] = "epochs",         [TABLE_CELLS] = "cells",   [TABLE_ZONES] = "zones",
     [TABLE_PARAMETERS] = "parameters", [TABLE_ALERTS] = "alerts",
 };
-static const char *const FIGURES[FIGURE_KINDS] = {
+const char *const export_figure_names[FIGURE_KINDS + 1] = {
     [FIGURE_MOISTURE] = "moisture",
     [FIGURE_CHANGE] = "change",
     [FIGURE_UNCERTAINTY] = "uncertainty",
@@ -42,12 +42,12 @@ static bool is_file(const char *path)
 }
 
 /* The one that is `asked` for, else one that the file's name mentions; -1 if there is none. */
-static int find_name(const char *const *names, int count, const char *asked, const char *path)
+static int find_name(const char *const *names, int asked, const char *path)
 {
-    for (int i = 0; i < count; i++)
-        if (asked ? strcmp(asked, names[i]) == 0 : strstr(file_name(path), names[i]) != NULL)
+    for (int i = 0; asked < 0 && names[i]; i++)
+        if (strstr(file_name(path), names[i]))
             return i;
-    return -1;
+    return asked;
 }
 
 static bool wants(const export_options *options, const char *format)
@@ -80,12 +80,6 @@ bool export_check(const export_options *options, const char *source, error *err)
     const char *path = options->path;
     if (!path)
         return FAIL(err, ERROR_SETTINGS, "name a file or a folder with -o");
-    if (options->table && find_name(TABLES, TABLE_COUNT, options->table, path) < 0)
-        return FAIL(err, ERROR_SETTINGS,
-                    "--table takes cells, zones, epochs, parameters or alerts");
-    if (options->figure && find_name(FIGURES, FIGURE_KINDS, options->figure, path) < 0)
-        return FAIL(err, ERROR_SETTINGS,
-                    "--figure takes moisture, change, uncertainty, probability or zones");
     if (!isnan(options->sections.drop_by) && !isnan(options->sections.theta_below))
         return FAIL(err, ERROR_SETTINGS, "give only one of --drop-by and --theta-below");
     if (source && is_same_folder(source, path) && wants(options, "csv"))
@@ -117,7 +111,7 @@ static bool write_file(const selection *chosen, const export_options *options, c
                        error *err)
 {
     if (is_table(path)) {
-        int table = find_name(TABLES, TABLE_COUNT, options->table, path);
+        int table = find_name(export_table_names, options->table, path);
         return export_csv(chosen, table < 0 ? TABLE_CELLS : table, path, err);
     }
     if (is_netcdf(path))
@@ -129,7 +123,7 @@ static bool write_file(const selection *chosen, const export_options *options, c
     }
     if (chosen->list.panel_count > 1)
         return FAIL(err, ERROR_SETTINGS, "there are several panels: name one with --panel");
-    int kind = find_name(FIGURES, FIGURE_KINDS, options->figure, path);
+    int kind = find_name(export_figure_names, options->figure, path);
     bool of_threshold = !isnan(fmax(options->sections.drop_by, options->sections.theta_below));
     kind = kind >= 0 ? kind : of_threshold ? FIGURE_PROBABILITY : FIGURE_MOISTURE;
     return write_figure(chosen, 0, kind, options, path, err);
@@ -142,9 +136,10 @@ static bool write_figures(const selection *chosen, size_t panel, const export_op
     char stem[ARCHIVE_NAME_SIZE], path[PATH_MAX];
     selection_stem(&chosen->list.panels[panel], stem);
     for (figure_kind kind = 0; kind < FIGURE_KINDS; kind++) {
-        if (options->figure && strcmp(options->figure, FIGURES[kind]) != 0)
+        if (options->figure >= 0 && options->figure != (int)kind)
             continue;
-        if (!path_format(path, err, "%s/%s_%s.%s", options->path, stem, FIGURES[kind], ending))
+        if (!path_format(path, err, "%s/%s_%s.%s", options->path, stem, export_figure_names[kind],
+                         ending))
             return false;
         if (write_figure(chosen, panel, kind, options, path, err))
             continue;
@@ -161,7 +156,7 @@ static bool write_folder(const selection *chosen, const export_options *options,
     char path[PATH_MAX];
     bool done = durable_make_folder(folder, err);
     for (result_table_id i = 0; done && wants(options, "csv") && i < TABLE_COUNT; i++)
-        if (!options->table || strcmp(options->table, TABLES[i]) == 0)
+        if (options->table < 0 || options->table == (int)i)
             done = path_format(path, err, "%s/%s", folder, result_tables[i].file) &&
                    export_csv(chosen, i, path, err);
     if (done && wants(options, "netcdf"))

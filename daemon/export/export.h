@@ -4,10 +4,13 @@
 #include "export/formats.h"
 #include "figure/figures.h"
 
+/* By result_table_id and by figure_kind; each ends with NULL. */
+extern const char *const export_table_names[], *const export_figure_names[];
+
 typedef struct {
-    const char *path;           /* a file, known by its ending; "-"; or else a folder */
-    const char *formats;        /* for a folder, with commas between; NULL for the usual ones */
-    const char *table, *figure; /* for a file; NULL to go by its name */
+    const char *path;    /* a file, known by its ending; "-"; or else a folder */
+    const char *formats; /* for a folder, with commas between; NULL for the usual ones */
+    int table, figure;   /* -1 for all in a folder, and to go by a file's name */
     figure_options sections;
     double width_mm, dpi;
 } export_options;

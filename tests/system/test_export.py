@@ -168,7 +168,9 @@ def test_netcdf_finds_units_on_every_number(campaign):
     with netCDF4.Dataset(campaign / "all/campaign.nc") as file:
         for group in file.groups.values():
             assert set(group.dimensions) <= set(group.variables)
-            bare = {k for k, v in group.variables.items() if v.dtype != str and "units" not in dir(v)}
+            bare = {
+                k for k, v in group.variables.items() if v.dtype != str and "units" not in dir(v)
+            }
             assert bare == {"parameter_mean", "parameter_sd"}
 
 
@@ -233,7 +235,11 @@ def test_a_pdf_is_written(export):
 
 @pytest.mark.parametrize(
     ("options", "days"),
-    [(("--from", "2025-03-02"), "35"), (("--to", "3 Mar 2025"), "13"), (("--at", "2025-3-6"), "35")],
+    [
+        (("--from", "2025-03-02"), "35"),
+        (("--to", "3 Mar 2025"), "13"),
+        (("--at", "2025-3-6"), "35"),
+    ],
 )
 def test_epochs_are_chosen_by_date(export, options, days):
     export(*options, "-o", "epochs.csv")
@@ -247,7 +253,7 @@ def test_epochs_are_chosen_by_date(export, options, days):
         (("-o", "a.png"), 2, "name one with --panel"),
         (("-o", "a.png", "--panel", "south"), 1, "no epoch of panel south"),
         (("-o", "a.png", "--panel", PANEL, "--figure", "change"), 2, "only its baseline"),
-        (("-o", "a.csv", "--table", "picks"), 2, "--table takes"),
+        (("-o", "a.csv", "--table", "picks"), 2, "the choices are epochs, cells"),
         (("-o", "a", "--format", "csv,gif"), 2, "--format takes"),
         (("-o", "a.vtk"), 2, ".pvd, .vtu"),
         (("-o", "a.csv", "--from", "2026-01-01"), 1, "no epoch lies between"),
