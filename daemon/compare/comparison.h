@@ -46,7 +46,8 @@ typedef struct {
     match *matches; /* by panel, epoch and place */
     size_t count, readings;
     size_t left_out[LEFT_REASONS];
-    size_t unplaced; /* readings that were set against the panel's whole width */
+    size_t boxed;    /* readings that were set against a box, and not a station's layer */
+    size_t unplaced; /* those that were set against the panel's whole width */
     size_t fitted;   /* matches that the calibration used; 0 if there is none */
     calibration fit;
     arena heap;

@@ -18,7 +18,7 @@ const char *const LEFT_REASON_TEXTS[LEFT_REASONS] = {
 
 typedef struct {
     comparison *work;
-    stored_epoch *panels; /* the first epoch of each, with its zones */
+    stored_epoch *panels; /* the first epoch of each, with its zones and layers */
     const char *stranger; /* a borehole that the settings lack */
 } matching;
 
@@ -58,6 +58,11 @@ static const stored_zone *find_zone(const stored_epoch *epoch, const char *name)
     return NULL;
 }
 
+static bool is_station(const matching *all, size_t index)
+{
+    return all->panels[index].layers.count > 0;
+}
+
 /* The ground about the reading, cut to the panel. Returns how far the reading is from the panel,
  * which is infinite if it lies above or below. */
 static double find_support(const matching *all, size_t index, const spot *at, box *support)
@@ -68,11 +73,13 @@ static double find_support(const matching *all, size_t index, const spot *at, bo
     double reach_m = all->work->options.support_m, middle_m = (at->top_m + at->bottom_m) / 2;
     double down_m = at->bottom_m > at->top_m ? (at->bottom_m - at->top_m) / 2 : reach_m;
     double x_m = at->map_m[0], off_m = 0;
+    if (is_station(all, index))
+        down_m = (at->bottom_m - at->top_m) / 2;
     *support = (box){whole.left_m, whole.right_m, fmax(middle_m - down_m, whole.top_m),
                      fmin(middle_m + down_m, whole.bottom_m)};
     if (!(middle_m >= whole.top_m && middle_m <= whole.bottom_m))
         return INFINITY;
-    if (isnan(x_m) || cells->columns == 1)
+    if (isnan(x_m) || is_station(all, index))
         return 0;
     if (!isnan(at->map_m[1]))
         x_m = frame_from_site(frame, at->map_m, &off_m);
@@ -82,7 +89,8 @@ static double find_support(const matching *all, size_t index, const spot *at, bo
     return hypot(x_m - inside_m, off_m);
 }
 
-/* The nearest panel, and of two that share a hole the first. */
+/* The nearest panel, and of two that share a hole the first. A station is not on the map, so among
+ * several panels it takes only the readings that name it or its layer. */
 static left_reason choose_panel(const matching *all, const reading *one, const spot *at,
                                 match *found)
 {
@@ -93,9 +101,10 @@ static left_reason choose_panel(const matching *all, const reading *one, const s
     for (size_t i = 0; i < list->panel_count; i++) {
         if (one->panel && strcasecmp(one->panel, list->panels[i].name) != 0)
             continue;
-        bool by_zone = isnan(at->top_m) && one->zone;
+        bool by_zone = one->zone && (isnan(at->top_m) || is_station(all, i));
         const stored_zone *zone = by_zone ? find_zone(&all->panels[i], one->zone) : NULL;
-        if (by_zone && !zone)
+        if (!zone &&
+            (isnan(at->top_m) || (is_station(all, i) && !one->panel && list->panel_count > 1)))
             continue;
         box support = zone ? zone->area : (box){0};
         double away_m = zone ? 0 : find_support(all, i, at, &support);
@@ -109,6 +118,16 @@ static left_reason choose_panel(const matching *all, const reading *one, const s
     return reason;
 }
 
+/* Stations share the names of their layers. */
+static bool is_ambiguous(const matching *all, const reading *one, const spot *at)
+{
+    size_t panels = all->work->chosen->list.panel_count, holders = 0;
+    for (size_t i = 0; one->zone && i < panels; i++)
+        holders += find_zone(&all->panels[i], one->zone) != NULL;
+    bool by_depth_alone = !isnan(at->top_m) && isnan(at->map_m[1]);
+    return !one->panel && panels > 1 && (holders > 1 || by_depth_alone);
+}
+
 static bool add_reading(matching *all, const reading *one, error *err)
 {
     comparison *work = all->work;
@@ -119,7 +138,7 @@ static bool add_reading(matching *all, const reading *one, error *err)
     if (isnan(at.top_m) && !one->zone)
         return FAIL(err, ERROR_INPUT, "line %d: the reading has no depth: add a column depth_m",
                     one->line);
-    if (list->panel_count > 1 && !one->panel && isnan(at.map_m[1]) && !isnan(at.top_m))
+    if (is_ambiguous(all, one, &at))
         return FAIL(err, ERROR_SETTINGS,
                     "there are several panels: name one with --panel, or add a column 'panel'");
     match found;
@@ -134,12 +153,12 @@ static bool add_reading(matching *all, const reading *one, error *err)
         work->left_out[reason]++;
         return true;
     }
+    work->boxed += !is_station(all, found.panel);
     found.time = one->time;
     found.theta = one->theta;
     found.sd = isnan(one->sd) ? work->options.probe_sd : one->sd;
     found.repeats = 1;
-    work->unplaced +=
-        isnan(at.map_m[0]) && !isnan(at.top_m) && all->panels[found.panel].cells.columns > 1;
+    work->unplaced += isnan(at.map_m[0]) && !isnan(at.top_m) && !is_station(all, found.panel);
     work->matches[work->count++] = found;
     return true;
 }
@@ -207,7 +226,8 @@ bool comparison_match(comparison *work, const reading_list *readings, error *err
     work->readings = readings->count;
     bool done = !work->heap.failed || FAIL_MEMORY(err);
     for (size_t i = 0; done && i < list->panel_count; i++)
-        done = stored_read(list->panels[i].epochs->path, STORED_ZONES, &all.panels[i], err);
+        done = stored_read(list->panels[i].epochs->path, STORED_ZONES | STORED_STATION,
+                           &all.panels[i], err);
     for (size_t i = 0; done && i < readings->count; i++)
         done = add_reading(&all, &readings->items[i], err);
     for (size_t i = 0; all.panels && i < list->panel_count; i++)

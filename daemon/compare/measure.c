@@ -51,12 +51,13 @@ static bool measure_members(stored_epoch *epoch, match *matches, size_t count, e
     return done;
 }
 
-/* A station's layer is uniform, so a reading is set against the one that it names or lies in. */
+/* A station's layer is uniform, so a reading is set against the one that it names or lies in.
+ * The layers are the first of its zones. */
 static void measure_layer(const stored_epoch *epoch, match *one)
 {
     double depth_m = (one->support.top_m + one->support.bottom_m) / 2;
     const stored_zone *layer = epoch->zones, *end = epoch->zones + epoch->zone_count;
-    while (layer + 1 < end && depth_m > layer->area.bottom_m)
+    while (layer + 1 < epoch->zones + epoch->layers.count && depth_m > layer->area.bottom_m)
         layer++;
     for (const stored_zone *each = epoch->zones; each < end; each++)
         layer = strcasecmp(each->name, one->label) == 0 ? each : layer;
@@ -70,13 +71,13 @@ static bool measure_epoch(comparison *work, match *matches, size_t count, bool *
 {
     const char *path = work->chosen->list.panels[matches->panel].epochs[matches->epoch].path;
     stored_epoch epoch;
-    if (!stored_read(path, STORED_ENSEMBLE | STORED_ZONES, &epoch, err))
+    if (!stored_read(path, STORED_ENSEMBLE | STORED_ZONES | STORED_STATION, &epoch, err))
         return false;
     *sound = epoch.sound;
     bool done = true;
     if (epoch.ground.members)
         done = measure_members(&epoch, matches, count, err);
-    else if (!epoch.zone_count)
+    else if (!epoch.layers.count || epoch.zone_count < epoch.layers.count)
         done = FAIL(err, ERROR_INPUT, "%s has neither an ensemble nor layers", path);
     for (size_t i = 0; done && !epoch.ground.members && i < count; i++)
         measure_layer(&epoch, &matches[i]);

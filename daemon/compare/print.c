@@ -17,8 +17,10 @@ static void print_matches(const comparison *work, FILE *out)
             fprintf(out, ";   left out: %zu %s\n", work->left_out[i], LEFT_REASON_TEXTS[i]);
     fprintf(out, "; compared = %zu, in %zu epoch%s, each within %g hours\n", work->count, epochs,
             epochs == 1 ? "" : "s", work->options.hours);
-    fprintf(out, "; support_m = %g each way%s\n", work->options.support_m,
-            work->unplaced ? "; the panel's whole width for readings with no x or borehole" : "");
+    if (work->boxed)
+        fprintf(out, "; support_m = %g each way%s\n", work->options.support_m,
+                work->unplaced ? "; the panel's whole width for readings with no x or borehole"
+                               : "");
 }
 
 static void print_agreement(const comparison *work, FILE *out)

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <time.h>
 
-enum { MOST_TICKS = 64, LABEL_SIZE = 40, HALF_A_MONTH_H = 18 * 24 };
+enum { MOST_TICKS = 64, MOST_BOTTOM_TICKS = 8, LABEL_SIZE = 40, HALF_A_MONTH_H = 18 * 24 };
 
 typedef struct {
     double at[MOST_TICKS];
@@ -106,12 +106,47 @@ static void date_ticks(span range, double most, ticks *found)
     }
 }
 
+static double widest_label(cairo_t *pen, const ticks *marks)
+{
+    double widest = 0;
+    for (int i = 0; i < marks->count; i++)
+        widest = fmax(widest, canvas_text_width(pen, marks->label[i]));
+    return widest;
+}
+
+static bool are_crowded(cairo_t *pen, const plot *on, const ticks *marks)
+{
+    double room = widest_label(pen, marks) + 0.8 * FONT_PT;
+    for (int i = 1; i < marks->count; i++)
+        if (plot_x(on, marks->at[i]) - plot_x(on, marks->at[i - 1]) < room)
+            return true;
+    return false;
+}
+
+static void keep_every_second(ticks *marks)
+{
+    int kept = 0;
+    for (int i = 0; i < marks->count; i += 2, kept++) {
+        marks->at[kept] = marks->at[i];
+        memmove(marks->label[kept], marks->label[i], LABEL_SIZE);
+    }
+    marks->count = kept;
+}
+
+/* As many as leave their labels room. One alone would give no scale. */
 static void bottom_ticks(cairo_t *pen, const plot *on, ticks *found)
 {
-    char longest[LABEL_SIZE];
-    snprintf(longest, sizeof longest, "%.4g", fmax(fabs(on->x.from), fabs(on->x.to)));
-    double room = canvas_text_width(pen, on->dates ? "May 2000" : longest) + 1.2 * FONT_PT;
-    (on->dates ? date_ticks : number_ticks)(on->x, fmin(on->area.width / room, 8), found);
+    for (int most = MOST_BOTTOM_TICKS; most > 0; most--) {
+        ticks fewer = {0};
+        (on->dates ? date_ticks : number_ticks)(on->x, most, &fewer);
+        if (fewer.count < 2 && found->count > 0)
+            break;
+        *found = fewer;
+        if (!are_crowded(pen, on, found))
+            return;
+    }
+    while (are_crowded(pen, on, found))
+        keep_every_second(found);
 }
 
 /* The ticks of days name no year, and those of hours no day. */
@@ -127,14 +162,6 @@ const char *plot_date_title(const plot *on, char title[PLOT_TITLE_SIZE])
     else
         snprintf(title, PLOT_TITLE_SIZE, "Date in %.4s\u2013%.4s (UTC)", from, to);
     return title;
-}
-
-static double widest_label(cairo_t *pen, const ticks *marks)
-{
-    double widest = 0;
-    for (int i = 0; i < marks->count; i++)
-        widest = fmax(widest, canvas_text_width(pen, marks->label[i]));
-    return widest;
 }
 
 double plot_label_width(cairo_t *pen, const plot *on)

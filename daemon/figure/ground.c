@@ -29,6 +29,20 @@ void ground_stroke(cairo_t *pen)
     cairo_set_line_width(pen, LINE_PT);
 }
 
+void ground_name(cairo_t *pen, double left, double top, double width, const char *name)
+{
+    const double margin = 1.5, height = GROUND_NAME_HEIGHT - margin, room = width - 4 * margin;
+    cairo_save(pen);
+    cairo_set_font_size(pen, height - margin);
+    cairo_set_source_rgba(pen, 1, 1, 1, 0.8);
+    cairo_rectangle(pen, left + margin, top + margin,
+                    fmin(canvas_text_width(pen, name), room) + 2 * margin, height);
+    cairo_fill(pen);
+    canvas_colour(pen, INK);
+    canvas_text(pen, left + 2 * margin, top + margin + height / 2, ALIGN_LEFT, room, name);
+    cairo_restore(pen);
+}
+
 static bool read_epochs(ground_drawing *work, const catalogue_panel *of, size_t most, error *err)
 {
     stored_epoch first;
@@ -51,7 +65,7 @@ static bool read_epochs(ground_drawing *work, const catalogue_panel *of, size_t 
         size_t back = count > 1 ? (count - 1 - i) * (left - 1) / (count - 1) : 0;
         const char *path = of->epochs[of->count - 1 - back].path;
         stored_epoch *epoch = &work->epochs[i];
-        if (!stored_read(path, STORED_ZONES | STORED_PICKS, epoch, err) ||
+        if (!stored_read(path, STORED_ZONES | STORED_PICKS | STORED_STATION, epoch, err) ||
             !shading_read(&work->shade, path, &work->cells[i], &work->heap, err))
             return false;
         if (epoch->cells.columns != cells.columns || epoch->cells.rows != cells.rows)

@@ -5,13 +5,14 @@
 
 #define GROUND_LEFT (4.6 * FONT_PT)
 #define GROUND_BOTTOM (3.4 * FONT_PT)
+#define GROUND_NAME_HEIGHT (FONT_PT + 2)
 #define GROUND_GAP (1.3 * FONT_PT)
 
 typedef struct {
     cairo_t *pen;
     const panel_frame *frame;
     shading shade;
-    stored_epoch *epochs; /* with their zones and picks */
+    stored_epoch *epochs; /* with their zones, picks and layers */
     shaded_cells *cells;
     size_t count;
     arena heap;
@@ -26,3 +27,6 @@ void ground_draw_column(const ground_drawing *work, const plot *on, size_t epoch
 
 /* Strokes the path so that it shows on any colour. */
 void ground_stroke(cairo_t *pen);
+
+/* A zone's or a layer's name on a pale patch, inside that corner. */
+void ground_name(cairo_t *pen, double left, double top, double width, const char *name);

@@ -27,28 +27,19 @@ static rectangle place(const plot *on, box area)
 /* Zones that share a corner have their names one below another. */
 static void name_zones(cairo_t *pen, const plot *on, const stored_epoch *epoch)
 {
-    const double size = FONT_PT - 1, margin = 1.5;
-    cairo_save(pen);
-    cairo_set_font_size(pen, size);
     for (size_t i = 0; i < epoch->zone_count; i++) {
         rectangle area = place(on, epoch->zones[i].area);
-        double top = area.top + margin, room = area.width - 4 * margin;
+        double top = area.top;
         for (size_t k = 0; k < i; k++) {
             rectangle other = place(on, epoch->zones[k].area);
-            if (fabs(other.left - area.left) < 3 * size && fabs(other.top - area.top) < size)
-                top += size + 2 * margin;
+            if (fabs(other.left - area.left) < 2 * GROUND_NAME_HEIGHT &&
+                fabs(other.top - area.top) < GROUND_NAME_HEIGHT)
+                top += GROUND_NAME_HEIGHT;
         }
-        if (room < 2 * size || top + size > on->area.top + on->area.height)
-            continue;
-        double width = fmin(canvas_text_width(pen, epoch->zones[i].name), room);
-        cairo_set_source_rgba(pen, 1, 1, 1, 0.8);
-        cairo_rectangle(pen, area.left + margin, top, width + 2 * margin, size + margin);
-        cairo_fill(pen);
-        canvas_colour(pen, INK);
-        canvas_text(pen, area.left + 2 * margin, top + size / 2 + margin / 2, ALIGN_LEFT, room,
-                    epoch->zones[i].name);
+        if (area.width >= 2 * GROUND_NAME_HEIGHT &&
+            top + GROUND_NAME_HEIGHT <= on->area.top + on->area.height)
+            ground_name(pen, area.left, top, area.width, epoch->zones[i].name);
     }
-    cairo_restore(pen);
 }
 
 static int by_position(const void *one, const void *other)

@@ -13,6 +13,17 @@ static double boundary(const ground_drawing *work, size_t before)
     return (double)epochs[later].acquired_at + gap * ((double)before - (double)later - 0.5);
 }
 
+/* The name of a thin layer pushes the next one down. */
+static void name_layers(cairo_t *pen, const plot *on, const stored_layers *layers)
+{
+    double top = -INFINITY;
+    for (size_t i = 0; i < layers->count; i++) {
+        top = fmax(plot_y(on, layers->top_m[i]), top + GROUND_NAME_HEIGHT);
+        if (top + GROUND_NAME_HEIGHT <= on->area.top + on->area.height)
+            ground_name(pen, on->area.left, top, on->area.width, layers->names[i]);
+    }
+}
+
 canvas_size ground_draw_station(cairo_t *pen, double width, void *subject)
 {
     ground_drawing *work = subject;
@@ -30,8 +41,8 @@ canvas_size ground_draw_station(cairo_t *pen, double width, void *subject)
     for (size_t i = 0; i < work->count; i++) {
         const stored_epoch *epoch = &work->epochs[i];
         double from = plot_x(&on, boundary(work, i)), to = plot_x(&on, boundary(work, i + 1));
-        for (size_t k = 0; k < epoch->zone_count; k++) {
-            double y = plot_y(&on, fmin(epoch->zones[k].area.bottom_m, whole.bottom_m));
+        for (size_t k = 0; k + 1 < epoch->layers.count; k++) {
+            double y = plot_y(&on, fmin(epoch->layers.bottom_m[k], whole.bottom_m));
             cairo_move_to(pen, from, y);
             cairo_line_to(pen, to, y);
         }
@@ -41,6 +52,7 @@ canvas_size ground_draw_station(cairo_t *pen, double width, void *subject)
             canvas_text(pen, (from + to) / 2, top - 0.7 * FONT_PT, ALIGN_CENTRE, INFINITY,
                         "\u00D7");
     }
+    name_layers(pen, &on, &work->epochs->layers);
     plot_frame(pen, &on);
     plot_axis(pen, &on, EDGE_LEFT, "Depth (m)");
     char title[PLOT_TITLE_SIZE];

@@ -94,7 +94,7 @@ static void draw_rule(const drawing *work, const plot *on, const alert_rule *rul
                     plot_x(on, (double)each->acquired_at), plot_y(on, level));
 }
 
-static void draw_zone(const drawing *work, const plot *on, size_t zone, int column)
+static void draw_zone(const drawing *work, const plot *on, size_t zone, int column, size_t letter)
 {
     const char *name = work->all.epochs->zones[zone].name;
     cairo_t *pen = work->pen;
@@ -109,8 +109,7 @@ static void draw_zone(const drawing *work, const plot *on, size_t zone, int colu
     char title[PLOT_TITLE_SIZE];
     bool last = zone + 1 == work->all.epochs->zone_count;
     plot_axis(pen, on, EDGE_BOTTOM, last ? plot_date_title(on, title) : NULL);
-    canvas_title(pen, on->area.left, on->area.top - 0.8 * FONT_PT, on->area.width,
-                 COLUMNS * zone + (size_t)column, name);
+    canvas_title(pen, on->area.left, on->area.top - 0.8 * FONT_PT, on->area.width, letter, name);
 }
 
 static double draw_legend(const drawing *work, double width)
@@ -159,7 +158,8 @@ static canvas_size draw(cairo_t *pen, double width, void *subject)
                             column == THETA ? "Moisture (" MOISTURE_SIGN ")"
                                             : "Change (" MOISTURE_SIGN ")");
         for (size_t zone = 0; zone < zones; zone++) {
-            draw_zone(work, &on, zone, column);
+            draw_zone(work, &on, zone, column,
+                      stacked ? (size_t)column * zones + zone : COLUMNS * zone + (size_t)column);
             on.area.top += HEADER + height;
         }
     }
