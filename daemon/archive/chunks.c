@@ -73,6 +73,14 @@ typedef struct {
     uint8_t *tables, *plane, *packed;
 } packer;
 
+static bool pack_block(struct isal_zstream *stream, uint8_t *bytes, size_t count, bool last)
+{
+    stream->next_in = bytes;
+    stream->avail_in = (uint32_t)count;
+    stream->end_of_stream = last;
+    return isal_deflate(stream) == COMP_OK && stream->avail_in == 0;
+}
+
 /* The bytes of each rank get codes of their own, as those of one are nearly constant and those of
  * another nearly random. Returns the packed size, or 0. */
 static size_t pack(const packer *with, const uint8_t *values, size_t size, size_t count)
@@ -80,7 +88,7 @@ static size_t pack(const packer *with, const uint8_t *values, size_t size, size_
     struct isal_zstream *stream = with->stream;
     isal_deflate_init(stream);
     stream->gzip_flag = IGZIP_ZLIB;
-    stream->flush = FULL_FLUSH;
+    stream->flush = SYNC_FLUSH;
     stream->level = LEVEL;
     stream->level_buf = with->tables;
     stream->level_buf_size = ISAL_DEF_LVL1_DEFAULT;
@@ -89,10 +97,11 @@ static size_t pack(const packer *with, const uint8_t *values, size_t size, size_
     memset(with->plane + count, 0, with->whole - count);
     for (size_t rank = 0; rank < size; rank++) {
         take_plane(values + rank, size, count, with->plane);
-        stream->next_in = with->plane;
-        stream->avail_in = (uint32_t)with->whole;
-        stream->end_of_stream = rank + 1 == size;
-        if (isal_deflate(stream) != COMP_OK || stream->avail_in > 0)
+        /* Where ISA-L 2.30 begins a long block with no history, its bytes depend on the stream's
+         * address. So the first byte goes alone. */
+        size_t lead = rank == 0;
+        if ((lead && !pack_block(stream, with->plane, lead, false)) ||
+            !pack_block(stream, with->plane + lead, with->whole - lead, rank + 1 == size))
             return 0;
     }
     return stream->internal_state.state == ZSTATE_END ? stream->total_out : 0;
