@@ -1,12 +1,14 @@
 #include "core/grid.h"
 
+#include "core/clamp.h"
+
 #include <math.h>
 
 /* The interval that holds `position`, in steps from the first node, and the way along it. */
-static int locate(double position, int count, double *fraction)
+static inline int locate(double position, int count, double *fraction)
 {
-    position = fmin(fmax(position, 0), count - 1);
-    int index = (int)fmin(position, count - 2);
+    position = clamped(position, 0, count - 1);
+    int index = (int)clamped(position, 0, count - 2);
     *fraction = position - index;
     return index;
 }

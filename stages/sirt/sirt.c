@@ -1,6 +1,7 @@
 #include "sirt/sirt.h"
 
 #include "core/arena.h"
+#include "core/clamp.h"
 #include "core/random.h"
 
 #include <gsl/gsl_statistics_double.h>
@@ -21,10 +22,13 @@ static const double OUTLIER_SDS = 5;
 static const double OUTLIER_LEAST_NS = 1.5; /* straight rays miss good picks by this much */
 static const double SD_PER_MAD = 1.4826;
 
+/* A value for each corner of a cell, in the order of a grid_stencil. */
+typedef float corners __attribute__((vector_size(4 * sizeof(float)), aligned(4)));
+
 /* A ray is cut into equal pieces, each read at its middle. */
 typedef struct {
-    int node; /* the first of the four around it */
-    float weight[4];
+    int cell; /* its first node */
+    corners weight;
 } piece;
 
 typedef struct {
@@ -32,20 +36,17 @@ typedef struct {
     const survey *picks;
     size_t *start; /* pick i owns pieces start[i] to start[i + 1] - 1: none if not sampled */
     piece *pieces;
-    piece *spare;           /* room for any one ray */
-    float *update, *cover;  /* for each node */
-    double *value, *sorted; /* for each pick */
+    piece *spare;            /* room for any one ray */
+    corners *image, *shares; /* for each cell: its slowness, and what rays have spread on it */
+    float *update, *cover;   /* for each node */
+    double *apparent_ns_m;   /* for each pick, along a straight ray */
+    double *miss_ns, *sorted;
     int *queue;
 } tomogram;
 
-static double length_m(const pick *ray)
-{
-    return hypot(ray->rx_x_m - ray->tx_x_m, ray->rx_depth_m - ray->tx_depth_m);
-}
-
 static size_t piece_count(const grid *nodes, const pick *ray)
 {
-    return (size_t)fmin(length_m(ray) / nodes->step_m, nodes->nx + nodes->nz) + 1;
+    return (size_t)fmin(pick_distance_m(ray) / nodes->step_m, nodes->nx + nodes->nz) + 1;
 }
 
 static size_t cut_ray(const grid *nodes, const pick *ray, piece *pieces)
@@ -56,7 +57,7 @@ static size_t cut_ray(const grid *nodes, const pick *ray, piece *pieces)
         grid_stencil at =
             grid_locate(nodes, ray->tx_x_m + along * (ray->rx_x_m - ray->tx_x_m),
                         ray->tx_depth_m + along * (ray->rx_depth_m - ray->tx_depth_m));
-        pieces[i].node = at.node[0];
+        pieces[i].cell = at.node[0];
         for (int k = 0; k < 4; k++)
             pieces[i].weight[k] = (float)at.weight[k];
     }
@@ -83,10 +84,13 @@ static bool tomogram_start(tomogram *work, arena *heap)
     size_t count = work->picks->count;
     work->start = ARENA_NEW(heap, size_t, count + 1);
     work->spare = ARENA_NEW(heap, piece, (size_t)nodes->nx + (size_t)nodes->nz + 1);
+    work->image = ARENA_NEW(heap, corners, grid_nodes(nodes));
+    work->shares = ARENA_NEW(heap, corners, grid_nodes(nodes));
     work->update = ARENA_NEW(heap, float, grid_nodes(nodes));
     work->cover = ARENA_NEW(heap, float, grid_nodes(nodes));
     work->queue = ARENA_NEW(heap, int, grid_nodes(nodes));
-    work->value = ARENA_NEW(heap, double, count);
+    work->apparent_ns_m = ARENA_NEW(heap, double, count);
+    work->miss_ns = ARENA_NEW(heap, double, count);
     work->sorted = ARENA_NEW(heap, double, count);
     if (heap->failed)
         return false;
@@ -98,26 +102,41 @@ static bool tomogram_start(tomogram *work, arena *heap)
     return !heap->failed;
 }
 
-static double mean_along(const piece *pieces, size_t count, int nz, const float *values)
+/* The image holds each node four times, so that a piece reads its cell as one vector. */
+static void copy_to_cells(tomogram *work, const float *slowness_ns_m)
 {
-    float sum = 0;
-    for (const piece *each = pieces; each < pieces + count; each++) {
-        const float *at = values + each->node;
-        sum += each->weight[0] * at[0] + each->weight[1] * at[1] + each->weight[2] * at[nz] +
-               each->weight[3] * at[nz + 1];
+    size_t nz = (size_t)work->nodes->nz;
+    for (size_t cell = 0; cell + nz + 1 < grid_nodes(work->nodes); cell++) {
+        const float *at = slowness_ns_m + cell;
+        work->image[cell] = (corners){at[0], at[1], at[nz], at[nz + 1]};
     }
-    return sum / (double)count;
 }
 
-static void spread_along(const piece *pieces, size_t count, int nz, float amount, float *values)
+/* The transpose, which leaves the shares empty. */
+static void collect_shares(tomogram *work, float *sums)
 {
-    for (const piece *each = pieces; each < pieces + count; each++) {
-        float *at = values + each->node;
-        at[0] += amount * each->weight[0];
-        at[1] += amount * each->weight[1];
-        at[nz] += amount * each->weight[2];
-        at[nz + 1] += amount * each->weight[3];
-    }
+    size_t nz = (size_t)work->nodes->nz;
+    size_t count = grid_nodes(work->nodes);
+    const corners *shares = work->shares;
+    for (size_t node = 0; node < count; node++)
+        sums[node] = shares[node][0] + (node > 0 ? shares[node - 1][1] : 0) +
+                     (node >= nz ? shares[node - nz][2] : 0) +
+                     (node > nz ? shares[node - nz - 1][3] : 0);
+    memset(work->shares, 0, count * sizeof *shares);
+}
+
+static double mean_along(const piece *pieces, size_t count, const corners *image)
+{
+    corners sum = {0};
+    for (const piece *each = pieces; each < pieces + count; each++)
+        sum += each->weight * image[each->cell];
+    return ((sum[0] + sum[1]) + (sum[2] + sum[3])) / (double)count;
+}
+
+static void spread_along(const piece *pieces, size_t count, float amount, corners *shares)
+{
+    for (const piece *each = pieces; each < pieces + count; each++)
+        shares[each->cell] += amount * each->weight;
 }
 
 /* Neighbours in the order of a normalised survey are neighbours in the ground. */
@@ -132,16 +151,16 @@ static double median_near(const double *values, size_t count, size_t index)
     return gsl_stats_median(window, 1, size);
 }
 
-static bool is_gross(const tomogram *work, const double *apparent_ns_m, size_t index)
+static bool is_gross(const tomogram *work, size_t index)
 {
     size_t count = work->picks->count;
-    double ratio = apparent_ns_m[index] / median_near(apparent_ns_m, count, index);
+    double ratio = work->apparent_ns_m[index] / median_near(work->apparent_ns_m, count, index);
     return count > 2 && (ratio > GROSS_RATIO || ratio < 1 / GROSS_RATIO);
 }
 
 static float physical(double slowness_ns_m)
 {
-    return (float)fmin(fmax(slowness_ns_m, LEAST_NS_M), MOST_NS_M);
+    return (float)clamped(slowness_ns_m, LEAST_NS_M, MOST_NS_M);
 }
 
 /* Drops picks so wild that the image would bend to them. Returns the typical slowness. */
@@ -149,30 +168,40 @@ static float screen_picks(tomogram *work, bool *kept)
 {
     const survey *picks = work->picks;
     for (size_t i = 0; i < picks->count; i++)
-        work->sorted[i] = picks->picks[i].time_ns / length_m(&picks->picks[i]);
+        work->sorted[i] = work->apparent_ns_m[i] =
+            picks->picks[i].time_ns / pick_distance_m(&picks->picks[i]);
     for (size_t i = 0; i < picks->count; i++)
-        kept[i] = !is_gross(work, work->sorted, i);
+        kept[i] = !is_gross(work, i);
     return physical(gsl_stats_median(work->sorted, 1, picks->count));
 }
 
-/* Each node moves by the mean of the corrections that its rays ask for. */
-static void iterate(tomogram *work, const bool *kept, bool first, float *slowness_ns_m)
+static size_t pieces_of(const tomogram *work, size_t index)
 {
-    size_t node_count = grid_nodes(work->nodes);
-    int nz = work->nodes->nz;
-    memset(work->update, 0, node_count * sizeof *work->update);
+    return work->start[index + 1] - work->start[index];
+}
+
+static void find_cover(tomogram *work, const bool *kept)
+{
+    for (size_t i = 0; i < work->picks->count; i++)
+        if (kept[i])
+            spread_along(work->pieces + work->start[i], pieces_of(work, i), 1, work->shares);
+    collect_shares(work, work->cover);
+}
+
+/* Each node moves by the mean of the corrections that its rays ask for. */
+static void iterate(tomogram *work, const bool *kept, float *slowness_ns_m)
+{
+    copy_to_cells(work, slowness_ns_m);
     for (size_t i = 0; i < work->picks->count; i++) {
-        const pick *ray = &work->picks->picks[i];
         const piece *pieces = work->pieces + work->start[i];
-        size_t count = work->start[i + 1] - work->start[i];
+        size_t count = pieces_of(work, i);
         if (!kept[i] || count == 0)
             continue;
-        double miss = ray->time_ns / length_m(ray) - mean_along(pieces, count, nz, slowness_ns_m);
-        spread_along(pieces, count, nz, (float)miss, work->update);
-        if (first)
-            spread_along(pieces, count, nz, 1, work->cover);
+        double miss_ns_m = work->apparent_ns_m[i] - mean_along(pieces, count, work->image);
+        spread_along(pieces, count, (float)miss_ns_m, work->shares);
     }
-    for (size_t node = 0; node < node_count; node++)
+    collect_shares(work, work->update);
+    for (size_t node = 0; node < grid_nodes(work->nodes); node++)
         if (work->cover[node] > 0)
             slowness_ns_m[node] =
                 physical(slowness_ns_m[node] + work->update[node] / work->cover[node]);
@@ -207,17 +236,20 @@ static void judge_picks(tomogram *work, const float *slowness_ns_m, const bool *
                         bool *kept)
 {
     const survey *picks = work->picks;
+    copy_to_cells(work, slowness_ns_m);
     for (size_t i = 0; i < picks->count; i++) {
         const pick *ray = &picks->picks[i];
-        size_t count = cut_ray(work->nodes, ray, work->spare);
-        double mean_ns_m = mean_along(work->spare, count, work->nodes->nz, slowness_ns_m);
-        work->value[i] = ray->time_ns - length_m(ray) * mean_ns_m;
-        work->sorted[i] = fabs(work->value[i]);
+        bool cut = pieces_of(work, i) > 0;
+        size_t count = cut ? pieces_of(work, i) : cut_ray(work->nodes, ray, work->spare);
+        double mean_ns_m =
+            mean_along(cut ? work->pieces + work->start[i] : work->spare, count, work->image);
+        work->miss_ns[i] = ray->time_ns - pick_distance_m(ray) * mean_ns_m;
+        work->sorted[i] = fabs(work->miss_ns[i]);
     }
     double sd_ns = SD_PER_MAD * gsl_stats_median(work->sorted, 1, picks->count);
     for (size_t i = 0; i < picks->count; i++) {
-        double miss_ns = work->value[i];
-        double own_ns = miss_ns - median_near(work->value, picks->count, i);
+        double miss_ns = work->miss_ns[i];
+        double own_ns = miss_ns - median_near(work->miss_ns, picks->count, i);
         double limit_ns = fmax(OUTLIER_SDS * fmax(sd_ns, picks->picks[i].sd_ns), OUTLIER_LEAST_NS);
         kept[i] = screened[i] && fmin(fabs(miss_ns), fabs(own_ns)) <= limit_ns;
     }
@@ -229,12 +261,11 @@ static void reconstruct(tomogram *work, bool *screened, float *slowness_ns_m, bo
     float typical_ns_m = screen_picks(work, screened);
     memcpy(kept, screened, work->picks->count * sizeof *kept);
     for (int pass = 0; pass < PASSES; pass++) {
-        for (size_t node = 0; node < node_count; node++) {
+        for (size_t node = 0; node < node_count; node++)
             slowness_ns_m[node] = typical_ns_m;
-            work->cover[node] = 0;
-        }
+        find_cover(work, kept);
         for (int iteration = 0; iteration < ITERATIONS; iteration++)
-            iterate(work, kept, iteration == 0, slowness_ns_m);
+            iterate(work, kept, slowness_ns_m);
         fill_unreached(work, slowness_ns_m);
         judge_picks(work, slowness_ns_m, screened, kept);
     }
