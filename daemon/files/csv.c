@@ -29,8 +29,33 @@ void csv_put_text(FILE *stream, const char *text)
         fputc('"', stream);
 }
 
+/* What %.12g gives, several times faster, for a size from 1e-4 to 1e11. */
+static void put_plainly(FILE *stream, bool negative, double size)
+{
+    int decimals = 0;
+    double scale = 1;
+    for (; size * scale < 1e11; decimals++)
+        scale *= 10;
+    long long digits = llrintl((long double)size * scale);
+    for (; decimals > 0 && digits % 10 == 0; decimals--)
+        digits /= 10;
+    char text[24];
+    char *end = text + sizeof text;
+    char *first = end;
+    for (int place = -decimals; place <= 0 || digits > 0; place++, digits /= 10) {
+        if (place == 0 && decimals > 0)
+            *--first = '.';
+        *--first = (char)('0' + digits % 10);
+    }
+    if (negative)
+        *--first = '-';
+    fwrite(first, 1, (size_t)(end - first), stream);
+}
+
 void csv_put_number(FILE *stream, double number)
 {
-    if (isfinite(number))
+    if (fabs(number) >= 1e-4 && fabs(number) < 1e11)
+        put_plainly(stream, number < 0, fabs(number));
+    else if (isfinite(number))
         fprintf(stream, "%.12g", number + 0.0);
 }
