@@ -1,13 +1,10 @@
-#include "archive/archive.h"
 #include "archive/resume.h"
 #include "cli/command.h"
 #include "cli/options.h"
-#include "files/durable.h"
+#include "cli/results.h"
 #include "log/log.h"
 #include "log/meter.h"
 #include "pipeline/campaign.h"
-#include "pipeline/csv_tables.h"
-#include "report/report.h"
 #include "survey/date.h"
 #include "survey/files.h"
 
@@ -18,8 +15,7 @@ typedef struct {
     const char *folder;
     campaign surveys;
     bundle *carries; /* for each panel; empty before its baseline */
-    csv_tables tables;
-    size_t epochs; /* that are saved */
+    results_folder results;
     pool *threads;
 } inversion;
 
@@ -36,21 +32,25 @@ static void log_epoch(const char *path, const epoch *result)
         log_info("alert %s is %s: %s", each->alert, alert_state(each), each->message);
 }
 
-static bool save_epoch(inversion *work, const epoch *result, error *err)
+typedef struct {
+    meter gauge;
+    const results_folder *results;
+} lookout;
+
+/* An epoch may take hours, and is given up if the last could not be saved. */
+static bool report_progress(void *context, const char *step, double fraction)
 {
-    char name[ARCHIVE_NAME_SIZE];
-    char path[PATH_MAX];
-    archive_name(result->picks.panel_name, result->picks.acquired_at, name);
-    snprintf(path, sizeof path, "%s/%s", work->folder, name);
-    return archive_write(path, result, err) && csv_tables_add(&work->tables, result, err);
+    lookout *from = context;
+    meter_show(&from->gauge, step, fraction);
+    return !from->results->failed;
 }
 
 /* A survey that is at fault is counted, and stops nothing. */
 static bool invert_survey(inversion *work, const campaign_entry *entry, error *err)
 {
     bundle *carry = &work->carries[entry->panel];
-    meter gauge = {.title = file_name(entry->path)};
-    progress watcher = meter_watcher(&gauge);
+    progress watcher = {report_progress,
+                        &(lookout){{.title = file_name(entry->path)}, &work->results}};
     resume_file chains;
     resume_start(&chains, &work->site, &entry->picks, work->folder, true);
     state_keeper keeper = resume_keeper(&chains);
@@ -59,7 +59,13 @@ static bool invert_survey(inversion *work, const campaign_entry *entry, error *e
     if (entry->picks.assumptions.text[0])
         log_info("%s: %s", entry->path, entry->picks.assumptions.text);
     epoch result;
-    if (!epoch_run(&input, &result, err)) {
+    bool inverted = epoch_run(&input, &result, err);
+    if (!results_await(&work->results, err)) {
+        log_bar_clear();
+        epoch_free(&result);
+        return false;
+    }
+    if (!inverted) {
         log_bar_clear();
         error_prefix(err, "%s", entry->path);
         if (err->kind != ERROR_INPUT && err->kind != ERROR_NUMERIC)
@@ -71,10 +77,9 @@ static bool invert_survey(inversion *work, const campaign_entry *entry, error *e
     bundle_free(carry);
     *carry = result.carry;
     result.carry = (bundle){0};
-    bool saved = save_epoch(work, &result, err);
-    work->epochs += saved;
-    epoch_free(&result);
-    return saved;
+    results_add(&work->results, &result,
+                work->surveys.count - (size_t)(entry - work->surveys.entries) - 1);
+    return true;
 }
 
 /* Only at the very end: a restart goes through every epoch again, and each then ends at once. */
@@ -85,20 +90,6 @@ static void remove_checkpoints(const inversion *work)
         resume_start(&chains, &work->site, &work->surveys.entries[i].picks, work->folder, true);
         resume_remove(&chains);
     }
-}
-
-static bool write_report(const inversion *work, error *err)
-{
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/%s", work->folder, REPORT_FILE);
-    if (work->epochs == 0) {
-        remove(path); /* it would show an earlier run */
-        return true;
-    }
-    report_writer writer = {.path = path};
-    bool done = report_folder(&writer, work->folder, &work->surveys, err);
-    report_writer_free(&writer);
-    return done;
 }
 
 static bool invert_files(inversion *work, const command_operands *files, error *err)
@@ -114,14 +105,15 @@ static bool invert_files(inversion *work, const command_operands *files, error *
     if (!work->carries)
         return FAIL_MEMORY(err);
     work->threads = pool_new((int)work->site.threads, err);
-    if (!work->threads || !durable_make_folder(work->folder, err) ||
-        !csv_tables_open(work->folder, &work->tables, err))
+    if (!work->threads || !results_open(&work->results, work->folder, work->threads, err))
         return false;
     for (size_t i = 0; i < surveys->count; i++)
         if (!invert_survey(work, &surveys->entries[i], err))
             return false;
+    if (!results_await(&work->results, err))
+        return false;
     remove_checkpoints(work);
-    if (!write_report(work, err))
+    if (!results_report(&work->results, surveys, err))
         return false;
     return surveys->failures == 0 ||
            FAIL(err, ERROR_INPUT, "%zu %s rejected; the results of any others are in %s",
@@ -131,10 +123,10 @@ static bool invert_files(inversion *work, const command_operands *files, error *
 
 static void inversion_free(inversion *work)
 {
+    results_close(&work->results);
     for (size_t i = 0; work->carries && i < work->surveys.panel_count; i++)
         bundle_free(&work->carries[i]);
     free(work->carries);
-    csv_tables_close(&work->tables);
     if (work->threads)
         pool_free(work->threads);
     campaign_free(&work->surveys);

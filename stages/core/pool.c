@@ -15,7 +15,7 @@ typedef struct {
 struct pool {
     pthread_mutex_t lock;
     pthread_cond_t begun, ended;
-    atomic_ulong loop; /* counts the calls of pool_run */
+    atomic_ulong loop; /* counts the loops and the errands */
     atomic_int busy;   /* workers that have joined the loop and not left it */
     int size;
     bool open, closing;
@@ -23,6 +23,8 @@ struct pool {
     void *context;
     size_t count;
     atomic_size_t next;
+    pool_errand *errand; /* until it has ended */
+    void *errand_context;
     worker workers[]; /* the first is the caller, and has no thread */
 };
 
@@ -36,6 +38,16 @@ static void take_items(pool *threads, int index)
         threads->task(threads->context, item, index);
 }
 
+/* Called with the lock, which it lets go meanwhile. */
+static void run_errand(pool *threads)
+{
+    pthread_mutex_unlock(&threads->lock);
+    threads->errand(threads->errand_context);
+    pthread_mutex_lock(&threads->lock);
+    threads->errand = NULL;
+    pthread_cond_signal(&threads->ended);
+}
+
 static void *serve(void *argument)
 {
     const worker *self = argument;
@@ -46,6 +58,8 @@ static void *serve(void *argument)
         pthread_mutex_lock(&threads->lock);
         while (threads->loop == served && !threads->closing)
             pthread_cond_wait(&threads->begun, &threads->lock);
+        if (self->index == 1 && threads->errand)
+            run_errand(threads);
         served = threads->loop;
         bool closing = threads->closing;
         /* A worker that comes late is not waited for, and so must not join. */
@@ -140,6 +154,31 @@ void pool_run(pool *threads, size_t count, pool_task *task, void *context)
     pthread_mutex_lock(&threads->lock);
     threads->open = false;
     while (threads->busy > 0)
+        pthread_cond_wait(&threads->ended, &threads->lock);
+    pthread_mutex_unlock(&threads->lock);
+}
+
+void pool_send(pool *threads, pool_errand *errand, void *context)
+{
+    if (pool_size(threads) == 1) {
+        errand(context);
+        return;
+    }
+    pool_await(threads);
+    pthread_mutex_lock(&threads->lock);
+    threads->errand = errand;
+    threads->errand_context = context;
+    threads->loop++;
+    pthread_cond_broadcast(&threads->begun);
+    pthread_mutex_unlock(&threads->lock);
+}
+
+void pool_await(pool *threads)
+{
+    if (!threads)
+        return;
+    pthread_mutex_lock(&threads->lock);
+    while (threads->errand)
         pthread_cond_wait(&threads->ended, &threads->lock);
     pthread_mutex_unlock(&threads->lock);
 }

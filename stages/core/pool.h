@@ -20,3 +20,10 @@ int pool_size(const pool *threads);
 
 /* Runs items 0 to count - 1 and returns when all have ended. A task must not call it again. */
 void pool_run(pool *threads, size_t count, pool_task *task, void *context);
+
+typedef void pool_errand(void *context);
+
+/* One worker leaves the loops to the others until it has run the errand, which must not use the
+ * pool. A pool of one runs it at once. The last errand is awaited first. */
+void pool_send(pool *threads, pool_errand *errand, void *context);
+void pool_await(pool *threads);

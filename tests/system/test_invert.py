@@ -95,6 +95,16 @@ def test_bad_files_are_named_and_stop_nothing():
     assert len(read_csv("out/epochs.csv")) == 1
 
 
+@pytest.mark.threaded
+@pytest.mark.parametrize("day", [2, 3])
+def test_an_epoch_that_cannot_be_saved_ends_the_run(day):
+    blocked = f"main_2025-03-0{day}T000000Z.h5"
+    Path("out", blocked).mkdir(parents=True)
+    tables = invert(*[uniform_picks()] * 3, options=["--threads", 2], status=1)
+    assert blocked in tables["log"].splitlines()[-1]
+    assert len(tables["epochs"]) == day - 1
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -6,6 +6,7 @@
 #include "core/random.h"
 
 #include <gsl/gsl_cdf.h>
+#include <semaphore.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,6 +27,40 @@ static void pool_runs_every_item_once_in_each_loop(void **state)
     pool_free(threads);
     for (int i = 0; i < 500; i++)
         assert_int_equal(runs[i], 20);
+}
+
+typedef struct {
+    sem_t released;
+    int runs;
+} held_errand;
+
+static void run_when_released(void *context)
+{
+    held_errand *held = context;
+    sem_wait(&held->released);
+    held->runs++;
+}
+
+static void loops_go_on_while_a_worker_is_on_an_errand(void **state)
+{
+    (void)state;
+    error err;
+    pool *threads = pool_new(2, &err);
+    held_errand held = {0};
+    sem_init(&held.released, 0, 0);
+    int runs[50] = {0};
+    for (int round = 1; round <= 20; round++) {
+        pool_send(threads, run_when_released, &held);
+        pool_run(threads, 50, count_item, runs);
+        sem_post(&held.released);
+        pool_run(threads, 50, count_item, runs);
+        pool_await(threads);
+        assert_int_equal(held.runs, round);
+    }
+    pool_free(threads);
+    sem_destroy(&held.released);
+    for (int i = 0; i < 50; i++)
+        assert_int_equal(runs[i], 40);
 }
 
 static void first_draws_of_neighbouring_streams_are_independent_normals(void **state)
@@ -94,6 +129,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pool_runs_every_item_once_in_each_loop),
+        cmocka_unit_test(loops_go_on_while_a_worker_is_on_an_errand),
         cmocka_unit_test(first_draws_of_neighbouring_streams_are_independent_normals),
         cmocka_unit_test(bundle_comes_back_exactly_and_damage_is_refused),
         cmocka_unit_test(grid_reaches_the_surface_only_where_the_air_wave_can_lead),
