@@ -229,7 +229,7 @@ static void read_identity(source *from, stored_epoch *found)
         .converged = strcmp(source_text(from, "/", "converged"), "true") == 0,
         .forward_solves = (long)read_figure(from, "forward_solves", 0),
     };
-    found->sound = found->figures.converged && !strstr(found->warnings, "poor epoch: ");
+    found->sound = strcmp(source_text(from, "/", "sound"), "true") == 0;
     found->cells = read_cells(from);
 }
 

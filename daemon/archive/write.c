@@ -120,6 +120,7 @@ static void put_identity(writer *to)
     netcdf_text(out, "panel", result->picks.panel_name);
     netcdf_text(out, "acquired_at", date_format(result->picks.acquired_at, date));
     netcdf_text(out, "baseline_at", date_format(result->baseline_at, date));
+    netcdf_text(out, "sound", result->sound ? "true" : "false");
     char *settings = site_describe(result->site, result->picks.panel_name);
     out->failed = out->failed || !settings;
     netcdf_text(out, "settings", settings);

@@ -29,6 +29,7 @@ typedef struct {
     const char **zone_names; /* of moisture.zones */
     box *zone_boxes;
     size_t zone_count;
+    bool sound; /* or else a poor epoch, which changes no alert on moisture */
     alert_change *alerts;
     size_t alert_count;
     notes warnings;

@@ -58,7 +58,11 @@ static void judge_health(epoch *result, panel_history *history)
     find_faults(result, history, &faults);
     bool poor = faults.text[0];
     if (poor) {
-        notes_add(&result->warnings, "poor epoch: %s", faults.text);
+        /* It goes first, since the last of many warnings are cut off. */
+        notes warnings = {0};
+        notes_add(&warnings, "poor epoch: %s", faults.text);
+        notes_add(&warnings, "%s", result->warnings.text);
+        result->warnings = warnings;
         notes_add(&message, "moisture alerts are on hold, because %s", faults.text);
     } else {
         notes_add(&message, "the epoch is sound, and moisture alerts are in force again");
@@ -66,6 +70,7 @@ static void judge_health(epoch *result, panel_history *history)
     if (poor != history->poor)
         record(result, (alert_change){ALERT_POOR_EPOCH, NULL, poor, NAN, NULL}, message.text);
     history->poor = poor;
+    result->sound = !poor;
     if (result->is_baseline)
         history->baseline_poor = poor;
 }

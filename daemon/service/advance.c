@@ -5,7 +5,6 @@
 #include "files/durable.h"
 #include "log/log.h"
 #include "log/meter.h"
-#include "pipeline/carry.h"
 #include "store/checkpoint.h"
 #include "store/copy.h"
 #include "store/plan.h"
@@ -131,12 +130,10 @@ static bool add_epoch(const attempt *work, int64_t *epoch_id, error *err)
 {
     store *db = &work->self->db;
     const planned_epoch *wanted = work->wanted;
-    panel_history past;
-    return carry_load(&work->result.carry, &past, err) &&
-           store_integer(db, SQL_ADD_EPOCH,
+    return store_integer(db, SQL_ADD_EPOCH,
                          VALUES(AS_INT(wanted->survey_id), AS_TEXT(wanted->key),
                                 AS_TEXT(wanted->previous_key), AS_INT(work->ordinal),
-                                AS_TEXT(work->archive), AS_FLAG(!past.poor)),
+                                AS_TEXT(work->archive), AS_FLAG(work->result.sound)),
                          epoch_id, err) &&
            (*epoch_id || FAIL(err, ERROR_CANCELLED, "the survey has changed")) &&
            copy_results(db, *epoch_id, &work->result, err);

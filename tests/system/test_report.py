@@ -74,6 +74,19 @@ def test_invert_tells_of_rejected_files_and_keeps_an_odd_name():
     assert [each["cause"].split(":")[0] for each in site["health"]["rejected"]] == ["bad.csv"]
 
 
+def test_no_crowd_of_warnings_hides_that_an_epoch_is_poor():
+    write_survey("2025-03-03.csv", uniform_picks(noise_ns=3))
+    zones = "".join(f"[zone far{i}]\ndepth_m = 50 51\n" for i in range(60))
+    Path("site.conf").write_text("[grid]\ncell_m = 1\n" + zones)
+    vadose("invert", "-o", "out", "2025-03-03.csv")
+    assert read_csv("out/alerts.csv")[0]["alert"] == "poor-epoch"
+    assert embedded(Path("out/report.html"))["epochs-0"][0]["sound"] is False
+    (row,) = read_csv("out/epochs.csv")
+    assert row["converged"] == "true"
+    assert row["warnings"].startswith("poor epoch: ")
+    assert row["warnings"].endswith("...")
+
+
 def test_refusals(inverted):
     assert "-o" in vadose("report", inverted, status=2).stderr
     assert "no site.conf" in vadose("report", "-o", "page.html", status=2).stderr
