@@ -2,8 +2,6 @@
 
 #include "alert/channels.h"
 
-#include <string.h>
-
 #define TEXT(field) #field, SETTING_TEXT, offsetof(notify_options, field)
 
 const setting_section notify_settings = {
@@ -24,14 +22,6 @@ const setting_section notify_settings = {
 
 const alert_channel *const alert_channels[] = {&webhook_channel, &mail_channel, &command_channel,
                                                NULL};
-
-const alert_channel *alert_channel_find(const char *name)
-{
-    for (const alert_channel *const *each = alert_channels; *each; each++)
-        if (strcmp((*each)->name, name) == 0)
-            return *each;
-    return NULL;
-}
 
 bool notify_check(const notify_options *options, error *err)
 {

@@ -37,9 +37,6 @@ typedef struct {
 /* Ends with NULL. */
 extern const alert_channel *const alert_channels[];
 
-/* NULL if there is none of that name. */
-const alert_channel *alert_channel_find(const char *name);
-
 /* The notice as one line of JSON, short enough for NOTIFY. From malloc; NULL if memory is out. */
 char *alert_notice_json(const alert_notice *notice);
 

@@ -2,6 +2,7 @@
  * can add no header and no recipient. */
 #include "alert/channels.h"
 #include "alert/transfer.h"
+#include "files/buffer.h"
 #include "survey/date.h"
 
 #include <stdlib.h>
@@ -104,15 +105,13 @@ static bool add_subject(const char *headline, struct curl_slist **headers, error
 /* One address a line, so that no number of them passes SMTP's limit on a line. */
 static bool add_recipients(letter *mail, error *err)
 {
-    char *header = NULL;
-    size_t size;
-    FILE *stream = open_memstream(&header, &size);
-    if (!stream)
+    text_buffer list;
+    if (!buffer_open(&list))
         return FAIL_MEMORY(err);
     for (const struct curl_slist *each = mail->recipients; each; each = each->next)
-        fprintf(stream, "%s %s", each == mail->recipients ? "To:" : ",\r\n", each->data);
-    bool done =
-        fclose(stream) == 0 ? transfer_list_add(&mail->headers, header, err) : FAIL_MEMORY(err);
+        fprintf(list.stream, "%s %s", each == mail->recipients ? "To:" : ",\r\n", each->data);
+    char *header = buffer_close(&list);
+    bool done = header ? transfer_list_add(&mail->headers, header, err) : FAIL_MEMORY(err);
     free(header);
     return done;
 }

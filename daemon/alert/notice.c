@@ -1,22 +1,15 @@
 /* A notice in words and as JSON. */
 #include "alert/channels.h"
+#include "files/utf8.h"
 #include "survey/date.h"
 
 #include <jansson.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unicode/utf8.h>
 
 /* With these, and no character growing to more than two, the JSON fits NOTIFY's 7,999 bytes. */
 enum { NAME_SIZE = 128, TEXT_SIZE = 2048 };
-
-static int32_t next_character(const char *text, size_t *at, size_t size)
-{
-    int32_t character;
-    U8_NEXT(text, *at, size, character);
-    return character;
-}
 
 /* Slack reads <...> as a link or a mention. */
 static const char *slack_escape(int32_t character)
@@ -34,7 +27,7 @@ static void copy_clean(const char *text, bool for_slack, char *copy, size_t size
     size_t used = 0;
     for (size_t at = 0, length = strlen(text); at < length;) {
         const char *start = text + at;
-        int32_t character = next_character(text, &at, length);
+        int32_t character = utf8_next(text, &at, length);
         const char *instead = for_slack ? slack_escape(character) : NULL;
         if (character < ' ' || character == 0x7F)
             instead = character < 0 ? "?" : " ";

@@ -9,6 +9,9 @@ enum { ARCHIVE_VERSION = 1, ARCHIVE_NAME_SIZE = 256 };
 /* "PANEL_2025-03-03T090000Z.h5": a safe file name, whatever the panel is called. */
 void archive_name(const char *panel_name, int64_t acquired_at, char name[ARCHIVE_NAME_SIZE]);
 
+/* Where the daemon keeps the archive of that name. Returns `path`. */
+const char *archive_in_state(const char *state, const char *name, char path[PATH_MAX]);
+
 /* Replaces `path` durably, or leaves it as it was. Its folder must exist. */
 bool archive_write(const char *path, const epoch *result, error *err);
 

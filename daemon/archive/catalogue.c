@@ -1,10 +1,9 @@
 #include "archive/catalogue.h"
 
+#include "archive/archive.h"
 #include "store/session.h"
 
 #include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -27,7 +26,7 @@ static void take_epochs(const PGresult *rows, const char *state, catalogue *foun
             found->panels[found->panel_count++] =
                 (catalogue_panel){kept_text(found, rows, row, PANEL), &epochs[row], 0};
         char path[PATH_MAX];
-        snprintf(path, sizeof path, "%s/archive/%s", state, row_text(rows, row, ARCHIVE));
+        archive_in_state(state, row_text(rows, row, ARCHIVE), path);
         epochs[row] =
             (catalogue_epoch){arena_text(&found->heap, path), row_integer(rows, row, ACQUIRED_AT)};
         found->panels[found->panel_count - 1].count++;
@@ -38,12 +37,11 @@ static void take_alerts(const PGresult *rows, catalogue *found)
 {
     found->alerts = ARENA_NEW(&found->heap, catalogue_alert, (size_t)PQntuples(rows));
     for (int row = 0; found->alerts && row < PQntuples(rows); row++) {
-        const char *probability = row_text(rows, row, PROBABILITY);
         found->alerts[found->alert_count++] = (catalogue_alert){
             kept_text(found, rows, row, PANEL),
             row_integer(rows, row, ACQUIRED_AT),
             {kept_text(found, rows, row, ALERT), kept_text(found, rows, row, ZONE),
-             row_flag(rows, row, FIRING), probability ? strtod(probability, NULL) : NAN,
+             row_flag(rows, row, FIRING), row_number(rows, row, PROBABILITY),
              kept_text(found, rows, row, MESSAGE)}};
     }
 }

@@ -1,6 +1,7 @@
 /* The catalogue of an output folder, from its epochs.csv and alerts.csv. */
 #include "archive/archive.h"
 #include "archive/catalogue.h"
+#include "files/csv.h"
 #include "survey/date.h"
 #include "survey/files.h"
 
@@ -15,34 +16,12 @@ typedef struct {
     int64_t acquired_at;
 } row;
 
-/* Undoes csv_put_text() in place, and moves `*at` past the field. False at the end of a row. */
-static bool cut_field(char **at, const char **field)
-{
-    char *from = *at;
-    char *to = *at;
-    bool quoted = false;
-    for (; *from && (quoted || (*from != ',' && *from != '\n')); from++)
-        if (*from != '"')
-            *to++ = *from;
-        else if (quoted && from[1] == '"')
-            *to++ = *from++;
-        else
-            quoted = !quoted;
-    bool more = *from == ',';
-    char *next = *from ? from + 1 : from;
-    *to = '\0';
-    const char *guarded = **at == '\'' ? *at + 1 + strspn(*at + 1, " ") : "";
-    *field = *at + (*guarded && strchr("=+-@\t\r", *guarded));
-    *at = next;
-    return more;
-}
-
 static void cut_row(char **at, row *found)
 {
     for (size_t i = 0; i < MOST_FIELDS; i++)
         found->fields[i] = "";
     const char *spare;
-    for (size_t i = 0; cut_field(at, i < MOST_FIELDS ? &found->fields[i] : &spare); i++)
+    for (size_t i = 0; csv_cut_field(at, i < MOST_FIELDS ? &found->fields[i] : &spare); i++)
         continue;
 }
 

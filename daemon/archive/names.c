@@ -39,6 +39,12 @@ void archive_name(const char *panel_name, int64_t acquired_at, char name[ARCHIVE
     strftime(name + length, ARCHIVE_NAME_SIZE - length, "_%04Y-%m-%dT%H%M%SZ.h5", &utc);
 }
 
+const char *archive_in_state(const char *state, const char *name, char path[PATH_MAX])
+{
+    snprintf(path, PATH_MAX, "%s/archive/%s", state, name);
+    return path;
+}
+
 /* The length of the stem, or 0 if the name is no archive's. The daemon adds _ and 8 hex digits. */
 static size_t stem_length(const char *name)
 {

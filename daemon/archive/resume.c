@@ -11,7 +11,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 void resume_start(resume_file *file, const site_config *site, const survey *picks,
                   const char *folder, bool per_epoch)
@@ -111,5 +110,6 @@ state_keeper resume_keeper(resume_file *file)
 
 void resume_remove(const resume_file *file)
 {
-    unlink(file->path);
+    error ignored;
+    durable_remove(file->path, &ignored);
 }

@@ -1,5 +1,6 @@
 #include "cli/command.h"
 #include "cli/options.h"
+#include "store/schema.h"
 #include "store/session.h"
 
 #include <errno.h>
@@ -38,8 +39,7 @@ static bool run(int argc, char **argv, error *err)
         return false;
     session here;
     bool exists = false;
-    bool done = session_connect(&here, config, err) &&
-                store_any(&here.db, SQL_SCHEMA_EXISTS, NULL, &exists, err) &&
+    bool done = session_connect(&here, config, err) && schema_exists(&here.db, &exists, err) &&
                 (exists || FAIL(err, ERROR_INPUT, "the database holds nothing of vadose's yet")) &&
                 back_up(&here, file.words[0], err);
     session_close(&here);

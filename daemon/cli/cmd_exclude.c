@@ -1,5 +1,6 @@
 #include "cli/command.h"
 #include "cli/options.h"
+#include "files/buffer.h"
 #include "store/session.h"
 
 #include <limits.h>
@@ -11,19 +12,6 @@ typedef struct {
     const char *panel;
     bool undo;
 } request;
-
-/* A path as the shell completes it becomes one within the inbox. */
-static const char *within_inbox(const site_config *site, const char *word, char path[PATH_MAX])
-{
-    char inbox[PATH_MAX], typed[PATH_MAX], folder[PATH_MAX];
-    const char *slash = strrchr(word, '/');
-    snprintf(typed, sizeof typed, "%.*s.", slash ? (int)(slash - word) + 1 : 0, word);
-    if (!slash || !realpath(site->inbox, inbox) || !realpath(typed, folder) ||
-        snprintf(path, PATH_MAX, "%s%s", folder, slash) >= PATH_MAX)
-        return word;
-    size_t length = strlen(inbox);
-    return strncmp(path, inbox, length) == 0 && path[length] == '/' ? path + length + 1 : word;
-}
 
 static bool check_matches(const PGresult *matches, const char *word, error *err)
 {
@@ -57,8 +45,9 @@ static bool mark(store *db, int64_t survey_id, const request *asked, FILE *repor
 static bool exclude(session *here, const char *word, const request *asked, FILE *report, error *err)
 {
     store *db = &here->db;
+    /* A path as the shell completes it becomes one within the inbox. */
     char path[PATH_MAX];
-    const char *name = within_inbox(&here->site, word, path);
+    const char *name = strchr(word, '/') && site_inner_path(&here->site, word, path) ? path : word;
     PGresult *matches = store_query(
         db, SQL_MATCH_SURVEYS, VALUES(AS_INT(db->site), AS_TEXT(name), AS_TEXT(asked->panel)), err);
     bool done = matches && check_matches(matches, word, err);
@@ -72,17 +61,16 @@ static bool exclude(session *here, const char *word, const request *asked, FILE 
 static bool exclude_all(session *here, const command_operands *surveys, const request *asked,
                         error *err)
 {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *report = open_memstream(&text, &size);
-    if (!report)
+    text_buffer report;
+    if (!buffer_open(&report))
         return FAIL_MEMORY(err);
     bool up = false;
     bool done = store_begin(&here->db, err);
     for (int i = 0; done && i < surveys->count; i++)
-        done = exclude(here, surveys->words[i], asked, report, err);
+        done = exclude(here, surveys->words[i], asked, report.stream, err);
     done = store_end(&here->db, done && session_queue_work(here, &up, err), err);
-    if (fclose(report) == 0 && done) {
+    char *text = buffer_close(&report);
+    if (text && done) {
         fputs(text, stdout);
         session_announce_work(up);
     }

@@ -68,7 +68,7 @@ static bool invert_survey(inversion *work, const campaign_entry *entry, error *e
     if (!inverted) {
         log_bar_clear();
         error_prefix(err, "%s", entry->path);
-        if (err->kind != ERROR_INPUT && err->kind != ERROR_NUMERIC)
+        if (!epoch_blames_survey(err))
             return false;
         campaign_reject(&work->surveys, err);
         return true;
@@ -168,16 +168,14 @@ const command cmd_invert = {
     "invert surveys as epochs in time order, with no database",
     "[-c CONF] [--method M] [--seed N] [--threads N] -o DIR FILE...",
     "Inverts the files as epochs in time order; each panel's first is its baseline. DIR gets\n"
-    "epochs.csv, cells.csv, zones.csv, parameters.csv, alerts.csv, one HDF5 file per epoch, and "
-    "the\n"
-    "page report.html. A bad file is reported and left out, and the exit status is then 1. No "
-    "alert\n"
-    "is sent.\n"
+    "epochs.csv, cells.csv, zones.csv, parameters.csv, alerts.csv, one HDF5 file per epoch, and\n"
+    "the page report.html. A bad file is reported and left out, and the exit status is then 1.\n"
+    "No alert is sent.\n"
     "\n"
     "  -c, --config CONF  the settings (default: ./site.conf, if there is one)\n"
     "  -o, --output DIR   the folder for the results\n"
-    "      --method M     field, field-mcmc, qmc, mcmc, dream or dct, in place of [inversion] "
-    "method\n"
+    "      --method M     in place of [inversion] method: field, field-mcmc, qmc, mcmc,\n"
+    "                     dream or dct\n"
     "      --seed N       in place of [inversion] seed\n"
     "      --threads N    in place of [inversion] threads; the results do not depend on it\n",
     run,

@@ -108,9 +108,8 @@ const command cmd_plan = {
     "[-c CONF] [OPTIONS] [FILE]",
     "Surveys random grounds with a proposed geometry, inverts them, and prints as CSV the width\n"
     "of the 90 % moisture interval, the error and the coverage, for cells and for each zone: with\n"
-    "all the sources, then with a half, a quarter and an eighth. The geometry is that of the "
-    "first\n"
-    "five options, or the antenna pairs of FILE.\n"
+    "all the sources, then with a half, a quarter and an eighth. The geometry is that of the\n"
+    "first five options, or the antenna pairs of FILE.\n"
     "\n"
     "      --spacing M     the distance between the boreholes (4)\n"
     "      --top M         the depth of the highest antenna (4)\n"

@@ -58,9 +58,8 @@ const command cmd_report = {
     "write the site's state, histories and sections as one web page",
     "[-c CONF] [--megabytes N] -o FILE.html [DIR]",
     "Writes one HTML page, which needs no network: the state of the zones and of the system,\n"
-    "histories, sections, and the quality of each inversion. It shows the site, with the daemon "
-    "up\n"
-    "or down, or else DIR, the output of `vadose invert`.\n"
+    "histories, sections, and the quality of each inversion. It shows the site, with the daemon\n"
+    "up or down, or else DIR, the output of `vadose invert`.\n"
     "\n"
     "  -c, --config CONF  the site's settings (./site.conf)\n"
     "  -o, --output FILE  the page\n"

@@ -10,7 +10,7 @@ static bool furnish(store *db, error *err)
 {
     bool exists = false;
     error ignored;
-    if (!store_any(db, SQL_SCHEMA_EXISTS, NULL, &exists, err))
+    if (!schema_exists(db, &exists, err))
         return false;
     if (!exists)
         schema_migrate(db, &ignored);

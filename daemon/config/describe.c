@@ -1,5 +1,6 @@
 /* The settings behind a panel's results, written back in the form of site.conf. */
 #include "config/sections.h"
+#include "files/buffer.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -127,11 +128,10 @@ static void put_station(const description *out, const site_config *site,
 
 static char *describe(const site_config *site, const char *panel_name, bool changes_only)
 {
-    char *text = NULL;
-    size_t size;
-    const description out = {open_memstream(&text, &size), changes_only};
-    if (!out.stream)
+    text_buffer text;
+    if (!buffer_open(&text))
         return NULL;
+    const description out = {text.stream, changes_only};
     const station_settings *station = site_station(site, panel_name);
     if (station)
         put_station(&out, site, station);
@@ -144,11 +144,7 @@ static char *describe(const site_config *site, const char *panel_name, bool chan
     for (size_t i = 0; i < site->zone_count; i++)
         if (zone_is_in(&site->zones[i], panel_name))
             put_zone(&out, site, &zone_settings, site->zones[i].name, &site->zones[i]);
-    bool failed = ferror(out.stream);
-    if (fclose(out.stream) == 0 && !failed)
-        return text;
-    free(text);
-    return NULL;
+    return buffer_close(&text);
 }
 
 char *site_describe(const site_config *site, const char *panel_name)

@@ -5,6 +5,8 @@
 #include "survey/options.h"
 #include "web/options.h"
 
+#include <limits.h>
+
 enum { SITE_MOST_THREADS = 1024 };
 
 /* A [zone NAME] section. A range that is not set is NaN, and stands for the panel's own. */
@@ -74,7 +76,11 @@ const station_settings *site_station(const site_config *site, const char *panel_
 /* A station's is always `waveform`. `options` may be NULL, or gets the method's settings. */
 const method *site_method(const site_config *site, const char *panel_name, const void **options);
 
+/* The file's path below the inbox; false if it lies elsewhere. A link lies where it is. */
+bool site_inner_path(const site_config *site, const char *path, char inner[PATH_MAX]);
+
 /* The subfolder of the inbox that the file lies in or below; empty if there is none. */
+void site_panel_of_inner(const char *inner, char name[PANEL_NAME_SIZE]);
 void site_folder_panel(const site_config *site, const char *path, char name[PANEL_NAME_SIZE]);
 
 /* Overrides `[inversion] method`. */

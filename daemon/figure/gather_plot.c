@@ -1,12 +1,11 @@
 #include "figure/gather_plot.h"
 
-#include "files/durable.h"
+#include "files/output.h"
 #include "files/xml.h"
 #include "traces/wave.h"
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Lengths are in pixels. A frame is one gather's plot, and a tile is the frame with its labels. */
@@ -194,15 +193,9 @@ static void put_page(plot *page, const char *title)
 
 bool gather_plot_write(const trace_set *set, const char *title, const char *path, error *err)
 {
-    char *text = NULL;
-    size_t size = 0;
-    plot page = {.svg = open_memstream(&text, &size), .set = set};
-    if (!page.svg)
-        return FAIL_MEMORY(err);
-    put_page(&page, title);
-    bool whole = !ferror(page.svg);
-    whole = fclose(page.svg) == 0 && whole;
-    bool ok = whole ? durable_write(path, text, size, err) : FAIL_MEMORY(err);
-    free(text);
-    return ok;
+    output_file file;
+    if (!output_file_open(&file, path, err))
+        return false;
+    put_page(&(plot){.svg = file.stream, .set = set}, title);
+    return output_file_close(&file, true, err);
 }

@@ -1,7 +1,6 @@
 #include "files/csv.h"
 
 #include <math.h>
-#include <stdbool.h>
 #include <string.h>
 
 static bool starts_a_formula(const char *text)
@@ -58,4 +57,24 @@ void csv_put_number(FILE *stream, double number)
         put_plainly(stream, number < 0, fabs(number));
     else if (isfinite(number))
         fprintf(stream, "%.12g", number + 0.0);
+}
+
+bool csv_cut_field(char **at, const char **field)
+{
+    char *from = *at;
+    char *to = *at;
+    bool quoted = false;
+    for (; *from && (quoted || (*from != ',' && *from != '\n')); from++)
+        if (*from != '"')
+            *to++ = *from;
+        else if (quoted && from[1] == '"')
+            *to++ = *from++;
+        else
+            quoted = !quoted;
+    bool more = *from == ',';
+    char *next = *from ? from + 1 : from;
+    *to = '\0';
+    *field = *at + (**at == '\'' && starts_a_formula(*at + 1));
+    *at = next;
+    return more;
 }

@@ -48,12 +48,17 @@ static bool write_all(int file, const char *bytes, size_t size)
     return true;
 }
 
+/* The name is fixed, so that the next try clears away what a killed one left. */
+static bool name_draft(const char *path, char draft[PATH_MAX])
+{
+    int folder = folder_length(path);
+    return snprintf(draft, PATH_MAX, "%.*s.%s.part", folder, path, path + folder) < PATH_MAX;
+}
+
 bool durable_write(const char *path, const void *bytes, size_t size, error *err)
 {
-    /* The name is fixed, so that the next try clears away what a killed one left. */
     char draft[PATH_MAX];
-    int folder = folder_length(path);
-    if (snprintf(draft, sizeof draft, "%.*s.%s.part", folder, path, path + folder) >= PATH_MAX)
+    if (!name_draft(path, draft))
         return FAIL(err, ERROR_SYSTEM, "cannot write %s: %s", path, strerror(ENAMETOOLONG));
     unlink(draft);
     int file = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
@@ -63,6 +68,15 @@ bool durable_write(const char *path, const void *bytes, size_t size, error *err)
     error_set(err, ERROR_SYSTEM, "cannot write %s: %s", path, strerror(errno));
     unlink(draft);
     return false;
+}
+
+bool durable_remove(const char *path, error *err)
+{
+    char draft[PATH_MAX];
+    if (name_draft(path, draft))
+        unlink(draft);
+    return unlink(path) == 0 || errno == ENOENT ||
+           FAIL(err, ERROR_SYSTEM, "cannot remove %s: %s", path, strerror(errno));
 }
 
 static bool make_one_folder(const char *path)

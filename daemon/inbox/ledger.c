@@ -1,6 +1,7 @@
 #include "inbox/ledger.h"
 
 #include "files/clock.h"
+#include "files/utf8.h"
 #include "inbox/parcel.h"
 
 #include <math.h>
@@ -66,7 +67,7 @@ static bool fill(ledger *book, const ledger *old, const site_config *site, const
 {
     for (size_t i = 0; i < book->found.count; i++) {
         parcel *item = parcel_new(site, reading, &book->found.files[i]);
-        char *clean = store_clean_text(book->found.files[i].inner);
+        char *clean = utf8_escaped(book->found.files[i].inner);
         const char *name = clean ? arena_text(&book->found.heap, clean) : NULL;
         bool made = item && name;
         if (made && parcel_matters(item))

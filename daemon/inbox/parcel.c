@@ -3,9 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 static void sign(parcel *item, const digest *reading)
@@ -31,12 +29,8 @@ parcel *parcel_new(const site_config *site, const digest *reading, const listed_
         return NULL;
     item->file = file;
     item->options = site->reading;
-    const char *slash = strchr(file->inner, '/');
-    if (slash) {
-        snprintf(item->folder_panel, PANEL_NAME_SIZE, "%.*s", (int)(slash - file->inner),
-                 file->inner);
-        item->options.folder_panel = item->folder_panel;
-    }
+    site_panel_of_inner(file->inner, item->folder_panel);
+    item->options.folder_panel = item->folder_panel;
     survey_files_of(file->path, &item->options, &item->members);
     if (parcel_matters(item))
         sign(item, reading);

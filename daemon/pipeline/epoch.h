@@ -40,10 +40,15 @@ typedef struct {
     arena heap;
 } epoch;
 
-/* ERROR_INPUT and ERROR_NUMERIC mean that this survey is to be rejected; the next may go on from
- * the same `previous`. After a failure there is nothing to free. */
+/* After a failure there is nothing to free. */
 bool epoch_run(const epoch_input *input, epoch *result, error *err);
 void epoch_free(epoch *result);
+
+/* Whether that failure rejects the survey. The next may then go on from the same `previous`. */
+static inline bool epoch_blames_survey(const error *failure)
+{
+    return failure->kind == ERROR_INPUT || failure->kind == ERROR_NUMERIC;
+}
 
 enum { EPOCH_FIT_SIZE = 96 };
 

@@ -1,6 +1,7 @@
 #include "report/json.h"
 
-#include "store/store.h"
+#include "files/buffer.h"
+#include "files/utf8.h"
 
 #include <math.h>
 #include <nettle/base64.h>
@@ -13,7 +14,7 @@ json_t *json_text(const char *text)
 {
     if (!text)
         return json_null();
-    char *clean = store_clean_text(text);
+    char *clean = utf8_escaped(text);
     json_t *value = json_string(clean);
     free(clean);
     return value;
@@ -113,14 +114,12 @@ static int put_escaped(const char *text, size_t size, void *stream)
 
 json_t *json_for_script(json_t *value)
 {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    bool done = stream && json_dump_callback(value, put_escaped, stream,
-                                             JSON_COMPACT | JSON_ENCODE_ANY |
-                                                 JSON_REAL_PRECISION(PRINTED_DIGITS)) == 0;
-    done = stream && fclose(stream) == 0 && done;
-    json_t *dumped = done ? json_stringn_nocheck(text, size) : NULL;
+    const size_t style = JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(PRINTED_DIGITS);
+    text_buffer out;
+    bool opened = buffer_open(&out);
+    bool whole = opened && json_dump_callback(value, put_escaped, out.stream, style) == 0;
+    char *text = opened ? buffer_close(&out) : NULL;
+    json_t *dumped = whole && text ? json_stringn_nocheck(text, out.size) : NULL;
     free(text);
     json_decref(value);
     return dumped;

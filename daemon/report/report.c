@@ -1,6 +1,7 @@
 #include "report/report.h"
 
 #include "figure/colour.h"
+#include "files/buffer.h"
 #include "files/durable.h"
 #include "report/json.h"
 #include "report/selection.h"
@@ -111,15 +112,12 @@ static void put_page(FILE *page, const selection *chosen, const json_t *facts)
 
 static bool save_page(const char *path, const selection *chosen, const json_t *facts, error *err)
 {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *page = facts ? open_memstream(&text, &size) : NULL;
-    if (!page)
+    text_buffer page;
+    if (!facts || !buffer_open(&page))
         return FAIL_MEMORY(err);
-    put_page(page, chosen, facts);
-    bool whole = !ferror(page);
-    bool done =
-        fclose(page) == 0 && whole ? durable_write(path, text, size, err) : FAIL_MEMORY(err);
+    put_page(page.stream, chosen, facts);
+    char *text = buffer_close(&page);
+    bool done = text ? durable_write(path, text, page.size, err) : FAIL_MEMORY(err);
     free(text);
     return done;
 }

@@ -1,23 +1,17 @@
 #include "service/advance.h"
 
-#include "archive/archive.h"
 #include "archive/resume.h"
-#include "files/durable.h"
 #include "log/log.h"
 #include "log/meter.h"
+#include "service/archives.h"
 #include "store/checkpoint.h"
 #include "store/copy.h"
 #include "store/plan.h"
 #include "store/surveys.h"
 #include "survey/date.h"
 
-#include <errno.h>
-#include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
-
-enum { KEY_DIGITS_IN_NAME = 8 };
 
 /* The work on one epoch. */
 typedef struct {
@@ -26,42 +20,12 @@ typedef struct {
     const planned_epoch *wanted;
     size_t ordinal;
     char title[PANEL_NAME_SIZE + DATE_TEXT_SIZE + 48];
-    char archive[ARCHIVE_NAME_SIZE + KEY_DIGITS_IN_NAME + 1];
+    char archive[LISTED_NAME_SIZE];
     bool set_aside;
     meter gauge;
     resume_file chains;
     epoch result;
 } attempt;
-
-static void archive_path(const site_config *site, const char *prefix, const char *name,
-                         const char *suffix, char path[PATH_MAX])
-{
-    snprintf(path, PATH_MAX, "%s/archive/%s%s%s", site->state, prefix, name, suffix);
-}
-
-static bool remove_archive(const site_config *site, const char *name, error *err)
-{
-    char path[PATH_MAX];
-    if (strchr(name, '/')) /* never one of ours */
-        return true;
-    archive_path(site, ".", name, ".part", path);
-    unlink(path);
-    archive_path(site, "", name, "", path);
-    return unlink(path) == 0 || errno == ENOENT ||
-           FAIL(err, ERROR_SYSTEM, "cannot remove %s: %s", path, strerror(errno));
-}
-
-static bool remove_stale_archives(child *self, int64_t panel_id, error *err)
-{
-    PGresult *names = store_query(&self->db, SQL_STALE_ARCHIVES, VALUES(AS_INT(panel_id)), err);
-    bool done = names != NULL;
-    for (int row = 0; done && row < PQntuples(names); row++)
-        done = remove_archive(self->site, row_text(names, row, 0), err) &&
-               store_run(&self->db, SQL_UNLIST_ARCHIVE,
-                         VALUES(AS_INT(panel_id), AS_TEXT(row_text(names, row, 0))), err);
-    PQclear(names);
-    return done;
-}
 
 static bool finish(child *self, const plan *history, error *err)
 {
@@ -74,7 +38,7 @@ static bool finish(child *self, const plan *history, error *err)
             return false;
     }
     return (dropped == 0 || store_run(db, SQL_VACUUM_RESULTS, NULL, err)) &&
-           remove_stale_archives(self, history->panel_id, err) &&
+           archives_remove_stale(db, self->site->state, history->panel_id, err) &&
            store_run(db, SQL_MARK_HANDLED,
                      VALUES(AS_INT(history->panel_id), AS_INT(history->changes)), err);
 }
@@ -104,26 +68,6 @@ static bool invert(attempt *work, const bundle *previous, pool *threads, error *
     }
     survey_free(&picks);
     return done;
-}
-
-/* The key in its name lets a replay's file lie beside the one that readers still use. */
-static bool list_archive(attempt *work, error *err)
-{
-    char name[ARCHIVE_NAME_SIZE], folder[PATH_MAX];
-    archive_name(work->claim->name, work->wanted->acquired_at, name);
-    snprintf(work->archive, sizeof work->archive, "%.*s_%.*s.h5",
-             (int)(strlen(name) - strlen(".h5")), name, KEY_DIGITS_IN_NAME, work->wanted->key);
-    archive_path(work->self->site, "", "", "", folder);
-    return durable_make_folder(folder, err) &&
-           store_run(&work->self->db, SQL_LIST_ARCHIVE,
-                     VALUES(AS_INT(work->claim->id), AS_TEXT(work->archive)), err);
-}
-
-static bool write_archive(const attempt *work, error *err)
-{
-    char path[PATH_MAX];
-    archive_path(work->self->site, "", work->archive, "", path);
-    return archive_write(path, &work->result, err);
 }
 
 static bool add_epoch(const attempt *work, int64_t *epoch_id, error *err)
@@ -187,15 +131,17 @@ static void log_epoch(const attempt *work)
 
 static bool compute(attempt *work, const bundle *previous, pool *threads, error *err)
 {
-    if (!list_archive(work, err))
+    const char *state = work->self->site->state;
+    archives_name(work->claim->name, work->wanted, work->archive);
+    if (!archives_list(&work->self->db, state, work->claim->id, work->archive, err))
         return false;
     bool inverted = invert(work, previous, threads, err);
-    bool done = inverted && (work->wanted->epoch_id || write_archive(work, err));
+    bool done = inverted && (work->wanted->epoch_id ||
+                             archives_write(state, work->archive, &work->result, err));
     child_end_job(work->self);
     if (!inverted) {
         const error cause = *err;
-        bool its_fault = cause.kind == ERROR_INPUT || cause.kind == ERROR_NUMERIC;
-        return its_fault && reject(work, &cause, err);
+        return epoch_blames_survey(&cause) && reject(work, &cause, err);
     }
     done = done && commit(work, err);
     if (done) {

@@ -19,7 +19,6 @@ typedef struct {
 
 static alert_notice notice_in(const site_config *site, const PGresult *rows, int row)
 {
-    const char *probability = row_text(rows, row, PROBABILITY);
     return (alert_notice){.id = row_text(rows, row, PUBLIC_ID),
                           .site = site->name,
                           .panel = row_text(rows, row, PANEL),
@@ -27,7 +26,7 @@ static alert_notice notice_in(const site_config *site, const PGresult *rows, int
                           .change = {.alert = row_text(rows, row, ALERT),
                                      .zone = row_text(rows, row, ZONE),
                                      .firing = row_flag(rows, row, FIRING),
-                                     .probability = probability ? strtod(probability, NULL) : NAN,
+                                     .probability = row_number(rows, row, PROBABILITY),
                                      .message = row_text(rows, row, MESSAGE)}};
 }
 

@@ -1,11 +1,11 @@
 #include "simulate/simulation.h"
 
 #include "files/durable.h"
+#include "files/output.h"
 #include "method/method.h"
 #include "survey/date.h"
 #include "survey/plain.h"
 
-#include <errno.h>
 #include <limits.h>
 #include <math.h>
 #include <string.h>
@@ -28,11 +28,6 @@ enum { ZONE_COUNT = sizeof ZONES / sizeof *ZONES };
 typedef struct {
     double x_m[2], depth_m[2];
 } extent;
-
-typedef struct {
-    FILE *stream;
-    char path[PATH_MAX];
-} output;
 
 simulation simulation_default(bool tiny)
 {
@@ -64,36 +59,19 @@ static extent zone_extent(const drying_options *ground, int zone)
     return box;
 }
 
-static bool output_open(output *file, const char *folder, const char *subfolder, const char *name,
-                        error *err)
+static bool open_in(output_file *file, const char *folder, const char *subfolder, const char *name,
+                    error *err)
 {
-    if (snprintf(file->path, PATH_MAX, "%s/%s/%s", folder, subfolder, name) >= PATH_MAX)
-        return FAIL(err, ERROR_SETTINGS, "the folder's name is too long");
-    char *slash = strrchr(file->path, '/');
-    *slash = '\0';
-    if (!durable_make_folder(file->path, err))
-        return false;
-    *slash = '/';
-    file->stream = fopen(file->path, "we");
-    return file->stream ||
-           FAIL(err, ERROR_SYSTEM, "cannot write %s: %s", file->path, strerror(errno));
-}
-
-/* Keeps the error of work that had already failed. */
-static bool output_close(output *file, bool done, error *err)
-{
-    if (!file->stream)
-        return done;
-    bool failed = ferror(file->stream);
-    failed |= fclose(file->stream) != 0;
-    return done &&
-           (!failed || FAIL(err, ERROR_SYSTEM, "cannot write %s: %s", file->path, strerror(errno)));
+    char path[PATH_MAX];
+    return path_format(path, err, "%s/%s", folder, subfolder) && durable_make_folder(path, err) &&
+           path_format(path, err, "%s/%s/%s", folder, subfolder, name) &&
+           output_file_open(file, path, err);
 }
 
 static bool write_settings(const char *folder, const simulation *plan, error *err)
 {
-    output file = {0};
-    if (!output_open(&file, folder, ".", "site.conf", err))
+    output_file file;
+    if (!open_in(&file, folder, ".", "site.conf", err))
         return false;
     fprintf(file.stream,
             "; A simulated site. Its true moisture is in truth/.\n\n"
@@ -111,7 +89,7 @@ static bool write_settings(const char *folder, const simulation *plan, error *er
                 name, box.x_m[0], box.x_m[1], box.depth_m[0], box.depth_m[1], name, name,
                 ALERT_DROP);
     }
-    return output_close(&file, true, err);
+    return output_file_close(&file, true, err);
 }
 
 static bool write_survey(const char *folder, const simulation *plan, const survey *picks,
@@ -121,12 +99,12 @@ static bool write_survey(const char *folder, const simulation *plan, const surve
     struct tm utc;
     const time_t seconds = picks->acquired_at;
     strftime(name, sizeof name, "%Y-%m-%dT%H%M%S.csv", gmtime_r(&seconds, &utc));
-    output file = {0};
-    if (!output_open(&file, folder, plan->survey_folder, name, err))
+    output_file file;
+    if (!open_in(&file, folder, plan->survey_folder, name, err))
         return false;
     plain_write_comments(file.stream, picks);
     plain_write(file.stream, picks->picks, picks->count);
-    return output_close(&file, true, err);
+    return output_file_close(&file, true, err);
 }
 
 static void write_truth(FILE *cells, FILE *zones, const simulation *plan, const drying_site *site,
@@ -154,14 +132,14 @@ static void write_truth(FILE *cells, FILE *zones, const simulation *plan, const 
 
 static bool write_epochs(const char *folder, const simulation *plan, drying_site *site, error *err)
 {
-    output cells = {0};
-    output zones = {0};
-    bool done = output_open(&cells, folder, "truth", "cells.csv", err) &&
-                output_open(&zones, folder, "truth", "zones.csv", err);
-    if (done) {
-        fputs("acquired_at,x_m,depth_m,theta,change\n", cells.stream);
-        fputs("acquired_at,zone,theta,change\n", zones.stream);
-    }
+    output_file cells, zones;
+    if (!open_in(&cells, folder, "truth", "cells.csv", err))
+        return false;
+    if (!open_in(&zones, folder, "truth", "zones.csv", err))
+        return output_file_close(&cells, false, err);
+    fputs("acquired_at,x_m,depth_m,theta,change\n", cells.stream);
+    fputs("acquired_at,zone,theta,change\n", zones.stream);
+    bool done = true;
     for (long epoch = 0; done && epoch < plan->epochs; epoch++) {
         survey picks;
         drying_advance(site, plan->progress * (double)epoch / fmax((double)plan->epochs - 1, 1));
@@ -173,7 +151,7 @@ static bool write_epochs(const char *folder, const simulation *plan, drying_site
         write_truth(cells.stream, zones.stream, plan, site, picks.acquired_at);
         done = write_survey(folder, plan, &picks, err);
     }
-    return output_close(&zones, output_close(&cells, done, err), err);
+    return output_file_close(&zones, output_file_close(&cells, done, err), err);
 }
 
 static bool check_plan(const char *folder, const simulation *plan, error *err)

@@ -2,6 +2,8 @@
  * record_recv and array_recv. */
 #include "store/copy.h"
 
+#include "files/utf8.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -55,7 +57,7 @@ static void put_number(copy_stream *out, double number)
 
 static void put_text(copy_stream *out, const char *text)
 {
-    char *clean = text ? store_clean_text(text) : NULL;
+    char *clean = text ? utf8_escaped(text) : NULL;
     out->failed |= text && !clean;
     put_integer(out, clean ? (int64_t)strlen(clean) : NO_VALUE, 4);
     for (const char *at = clean; at && *at; at++)

@@ -4,8 +4,6 @@
 #include "config/site.h"
 #include "store/store.h"
 
-enum { KEY_SIZE = 65 };
-
 typedef struct {
     int64_t survey_id;
     const char *path;

@@ -6,17 +6,18 @@ static const char *const MIGRATIONS[] = {
 
 enum { KNOWN_VERSION = sizeof MIGRATIONS / sizeof *MIGRATIONS };
 
-bool schema_version(store *db, int64_t *version, error *err)
+bool schema_exists(store *db, bool *exists, error *err)
+{
+    return store_any(db, SQL_SCHEMA_EXISTS, NULL, exists, err);
+}
+
+/* 0 if the database has no schema of ours. */
+static bool known_version(store *db, int64_t *version, error *err)
 {
     bool exists = false;
     *version = 0;
-    return store_any(db, SQL_SCHEMA_EXISTS, NULL, &exists, err) &&
-           (!exists || store_integer(db, SQL_SCHEMA_VERSION, NULL, version, err));
-}
-
-static bool known_version(store *db, int64_t *version, error *err)
-{
-    if (!schema_version(db, version, err))
+    if (!schema_exists(db, &exists, err) ||
+        (exists && !store_integer(db, SQL_SCHEMA_VERSION, NULL, version, err)))
         return false;
     return *version <= KNOWN_VERSION ||
            FAIL(err, ERROR_INPUT,

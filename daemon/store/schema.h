@@ -3,8 +3,7 @@
 
 #include "store/store.h"
 
-/* 0 if the database has no schema of ours. */
-bool schema_version(store *db, int64_t *version, error *err);
+bool schema_exists(store *db, bool *exists, error *err);
 
 /* Applies those that are missing, all or none. A newer schema is ERROR_INPUT, and is not touched.
  */

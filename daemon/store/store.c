@@ -1,5 +1,7 @@
 #include "store/store.h"
 
+#include "files/utf8.h"
+
 #include <assert.h>
 #include <endian.h>
 #include <math.h>
@@ -84,39 +86,6 @@ bool store_join_site(store *db, const char *name, error *err)
            (db->site || store_integer(db, SQL_ADD_SITE, VALUES(AS_TEXT(name)), &db->site, err));
 }
 
-/* The length of the UTF-8 character that begins here, or 0 (RFC 3629, section 4). */
-static int character_length(const unsigned char *at)
-{
-    if (*at < 0x80)
-        return 1;
-    if (*at < 0xc2 || *at > 0xf4)
-        return 0;
-    int length = 2 + (*at >= 0xe0) + (*at >= 0xf0);
-    for (int i = 1; i < length; i++)
-        if ((at[i] & 0xc0) != 0x80)
-            return 0;
-    bool overlong = (*at == 0xe0 && at[1] < 0xa0) || (*at == 0xf0 && at[1] < 0x90);
-    bool no_character = (*at == 0xed && at[1] > 0x9f) || (*at == 0xf4 && at[1] > 0x8f);
-    return overlong || no_character ? 0 : length;
-}
-
-char *store_clean_text(const char *text)
-{
-    char *clean = malloc(4 * strlen(text) + 1), *end = clean;
-    if (!clean)
-        return NULL;
-    for (const unsigned char *at = (const unsigned char *)text; *at;) {
-        int length = character_length(at);
-        if (length)
-            end = mempcpy(end, at, (size_t)length);
-        else
-            end += snprintf(end, sizeof "\\xff", "\\x%02x", *at);
-        at += length ? length : 1;
-    }
-    *end = '\0';
-    return clean;
-}
-
 /* All values travel in binary form. */
 typedef struct {
     Oid types[MOST_VALUES];
@@ -135,7 +104,7 @@ static bool pack(const store_value *value, packed_values *packed, int at)
         packed->data[at] = value->data;
         packed->lengths[at] = (int)value->integer;
     } else if (value->type == TYPE_TEXT && value->data) {
-        packed->data[at] = packed->texts[at] = store_clean_text(value->data);
+        packed->data[at] = packed->texts[at] = utf8_escaped(value->data);
         if (!packed->texts[at])
             return false;
         packed->lengths[at] = (int)strlen(packed->texts[at]);
@@ -240,6 +209,11 @@ const char *row_text(const PGresult *rows, int row, int column)
 int64_t row_integer(const PGresult *rows, int row, int column)
 {
     return strtoll(PQgetvalue(rows, row, column), NULL, 10);
+}
+
+double row_number(const PGresult *rows, int row, int column)
+{
+    return PQgetisnull(rows, row, column) ? NAN : strtod(PQgetvalue(rows, row, column), NULL);
 }
 
 bool row_flag(const PGresult *rows, int row, int column)

@@ -84,10 +84,8 @@ bool store_end(store *db, bool done, error *err);
 /* Sets the error from a failed result, which may be NULL, and is false. */
 bool store_fail(const store *db, const PGresult *result, error *err);
 
-/* NULL for SQL's NULL. */
+/* SQL's NULL is NULL, 0, NaN or false. */
 const char *row_text(const PGresult *rows, int row, int column);
 int64_t row_integer(const PGresult *rows, int row, int column);
+double row_number(const PGresult *rows, int row, int column);
 bool row_flag(const PGresult *rows, int row, int column);
-
-/* The text as it is stored: a byte that is not UTF-8 becomes \xNN. From malloc. */
-char *store_clean_text(const char *text);

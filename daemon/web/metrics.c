@@ -1,8 +1,8 @@
 #include "web/metrics.h"
 
+#include "files/buffer.h"
 #include "store/store.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Every further column is a label, unless it is NULL. */
@@ -39,11 +39,10 @@ static void put_sample(FILE *out, const char *site_name, const PGresult *rows, i
 
 char *metrics_text(const char *site_name, const PGresult *rows)
 {
-    char *text = NULL;
-    size_t size;
-    FILE *out = open_memstream(&text, &size);
-    if (!out)
+    text_buffer text;
+    if (!buffer_open(&text))
         return NULL;
+    FILE *out = text.stream;
     put_family(out, "database_up",
                "1 if the database answers. Otherwise there is no other figure.");
     fputs("vadose_database_up", out);
@@ -51,9 +50,5 @@ char *metrics_text(const char *site_name, const PGresult *rows)
     fprintf(out, "} %d\n", rows != NULL);
     for (int row = 0; rows && row < PQntuples(rows); row++)
         put_sample(out, site_name, rows, row);
-    bool whole = !ferror(out);
-    if (fclose(out) == 0 && whole)
-        return text;
-    free(text);
-    return NULL;
+    return buffer_close(&text);
 }

@@ -76,6 +76,16 @@ LEFT JOIN LATERAL (
     ORDER BY c.modified_at DESC, c.path DESC LIMIT 1
 ) AS rival ON true;
 
+-- A rejected file counts against a site's health while it is in an inbox. The test of `failure`
+-- and `dated` only spares the work of finding every survey's status.
+CREATE FUNCTION vadose_store.rejected_files(site bigint) RETURNS SETOF vadose_store.survey_states
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT ON (path) * FROM vadose_store.survey_states AS v
+    WHERE site_id = site AND (failure IS NOT NULL OR NOT dated) AND status = 'rejected'
+        AND EXISTS (SELECT FROM vadose_store.files AS f WHERE f.site_id = site AND f.path = v.path)
+    ORDER BY path, id DESC
+$$;
+
 -- A change to one survey can change the status of its copies in any panel, so all are looked at.
 CREATE FUNCTION vadose_store.queue_work(site bigint) RETURNS void
 LANGUAGE sql AS $$

@@ -72,6 +72,23 @@ SELECT e.panel_id, e.acquired_at, a.alert, a.zone, a.state, a.probability, a.mes
 FROM vadose_store.result_alerts AS a JOIN vadose_store.epochs AS e ON e.id = a.epoch_id
 WHERE e.live;
 
+-- The last change of state of each alert of a site's epochs.
+CREATE FUNCTION vadose_store.last_alerts(site bigint) RETURNS SETOF vadose_store.live_alerts
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT ON (panel_id, alert) * FROM vadose_store.live_alerts
+    WHERE panel_id IN (SELECT id FROM vadose_store.panels WHERE site_id = site)
+    ORDER BY panel_id, alert, acquired_at DESC
+$$;
+
+-- The last epoch of each of a site's panels, and how many it has.
+CREATE FUNCTION vadose_store.last_epochs(site bigint)
+RETURNS TABLE (epoch_id bigint, panel_id bigint, panel text, acquired_at timestamptz, sound boolean, epochs bigint)
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT ON (p.id) e.id, p.id, p.name, e.acquired_at, e.sound, count(*) OVER (PARTITION BY p.id)
+    FROM vadose_store.epochs AS e JOIN vadose_store.panels AS p ON p.id = e.panel_id
+    WHERE p.site_id = site AND e.live ORDER BY p.id, e.acquired_at DESC
+$$;
+
 -- The last that people were told of each of a panel's alerts.
 CREATE FUNCTION vadose_store.told(panel bigint) RETURNS TABLE (alert text, zone text, state text)
 LANGUAGE sql STABLE AS $$

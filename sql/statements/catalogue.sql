@@ -28,19 +28,13 @@ SELECT hashtextextended(concat_ws('|',
 ), 0);
 
 -- name: report_health
--- $2 is the most rejected files to list, $3 silent_hours, and $4 whether a daemon asks. As for its
--- alert, a rejected file counts only while it is in an inbox.
-WITH surveys AS (
-    SELECT id, path, status, message FROM vadose_store.survey_states AS v
-    WHERE site_id = $1 AND (status = 'waiting' OR (status = 'rejected'
-        AND EXISTS (SELECT FROM vadose_store.files AS f WHERE f.site_id = $1 AND f.path = v.path)))
-),
-rejected AS (SELECT DISTINCT ON (path) * FROM surveys WHERE status = 'rejected' ORDER BY path, id DESC)
+-- $2 is the most rejected files to list, $3 silent_hours, and $4 whether a daemon asks.
+WITH rejected AS (SELECT * FROM vadose_store.rejected_files($1))
 SELECT json_build_object(
     'writtenAt', extract(EPOCH FROM now())::bigint,
     'silentHours', $3,
     'daemonUp', $4 OR EXISTS (SELECT FROM vadose_store.daemon_pids($1)),
-    'waiting', (SELECT count(*) FROM surveys WHERE status = 'waiting'),
+    'waiting', (SELECT count(*) FROM vadose_store.survey_states WHERE site_id = $1 AND status = 'waiting'),
     'rejectedCount', (SELECT count(*) FROM rejected),
     'rejected', array(
         SELECT json_build_object('path', path, 'cause', message) FROM rejected ORDER BY id DESC LIMIT $2),

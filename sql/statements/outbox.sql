@@ -2,13 +2,7 @@
 
 -- name: review_rejections
 -- $2 is the alert's name. It fires for a path while that has a rejected survey and is in an inbox.
-WITH rejected AS (
-    SELECT DISTINCT ON (path) path, panel_id, message FROM vadose_store.survey_states AS v
-    WHERE site_id = $1 AND (failure IS NOT NULL OR NOT dated) AND status = 'rejected'
-        AND EXISTS (SELECT FROM vadose_store.files AS f WHERE f.site_id = $1 AND f.path = v.path)
-    ORDER BY path, id DESC
-),
-firing AS (SELECT subject, panel_id FROM vadose_store.firing_health WHERE site_id = $1 AND alert = $2)
+WITH firing AS (SELECT subject, panel_id FROM vadose_store.firing_health WHERE site_id = $1 AND alert = $2)
 INSERT INTO vadose_store.notices (site_id, panel_id, subject, acquired_at, alert, state, message)
 SELECT $1, coalesce(rejected.panel_id, firing.panel_id), coalesce(path, subject), date_trunc('second', now()), $2,
     CASE WHEN path IS NULL THEN 'resolved' ELSE 'firing' END,
@@ -16,7 +10,7 @@ SELECT $1, coalesce(rejected.panel_id, firing.panel_id), coalesce(path, subject)
         WHEN path IS NULL THEN format('The rejected file %s has been mended, excluded or removed.', subject)
         ELSE format('The file %s was rejected: %s', path, message)
     END
-FROM rejected FULL JOIN firing ON subject = path
+FROM vadose_store.rejected_files($1) AS rejected FULL JOIN firing ON subject = path
 WHERE path IS NULL OR subject IS NULL ORDER BY 3;
 
 -- name: review_silence

@@ -1,23 +1,18 @@
 -- What `vadose status` and `vadose demo` print. $1 is the site's id.
 
 -- name: status_panels
-SELECT p.name AS panel, history.epochs, vadose_store.iso(history.last_at) AS last_epoch, r.method,
+SELECT p.name AS panel, coalesce(e.epochs, 0) AS epochs, vadose_store.iso(e.acquired_at) AS last_epoch, r.method,
     round(r.rms_ns::numeric, 2) AS rms_ns, r.converged::text AS converged,
     CASE
         WHEN p.trouble IS NOT NULL THEN 'stalled: ' || p.trouble
-        WHEN history.hidden > 0 THEN 'replaying'
+        WHEN EXISTS (SELECT FROM vadose_store.epochs WHERE panel_id = p.id AND NOT live) THEN 'replaying'
         WHEN p.changes > p.changes_handled THEN 'queued'
         ELSE 'none'
     END AS work,
     r.warnings
 FROM vadose_store.panels AS p
-CROSS JOIN LATERAL (
-    SELECT count(*) FILTER (WHERE live) AS epochs, count(*) FILTER (WHERE NOT live) AS hidden,
-        max(acquired_at) FILTER (WHERE live) AS last_at
-    FROM vadose_store.epochs WHERE panel_id = p.id
-) AS history
-LEFT JOIN vadose_store.epochs AS e ON e.panel_id = p.id AND e.acquired_at = history.last_at AND e.live
-LEFT JOIN vadose_store.result_epochs AS r ON r.epoch_id = e.id
+LEFT JOIN vadose_store.last_epochs($1) AS e ON e.panel_id = p.id
+LEFT JOIN vadose_store.result_epochs AS r USING (epoch_id)
 WHERE p.site_id = $1 ORDER BY p.name;
 
 -- name: status_backlog
@@ -32,9 +27,7 @@ WHERE site_id = $1 AND status = 'rejected' ORDER BY id DESC;
 -- name: status_alerts
 SELECT alert, p.name AS panel, vadose_store.iso(acquired_at) AS since, message
 FROM (
-    (SELECT DISTINCT ON (panel_id, alert) panel_id, alert, acquired_at, state, message
-     FROM vadose_store.live_alerts WHERE panel_id IN (SELECT id FROM vadose_store.panels WHERE site_id = $1)
-     ORDER BY panel_id, alert, acquired_at DESC)
+    SELECT panel_id, alert, acquired_at, state, message FROM vadose_store.last_alerts($1)
     UNION ALL
     SELECT panel_id, alert, acquired_at, state, message FROM vadose_store.firing_health WHERE site_id = $1
 ) AS latest

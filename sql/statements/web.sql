@@ -1,16 +1,7 @@
 -- What the web server answers; docs/report.md has the names. $1 is the site's id.
 
 -- name: web_zones
-WITH latest AS (
-    SELECT DISTINCT ON (panel_id) e.id, panel_id, p.name AS panel, acquired_at, sound
-    FROM vadose_store.epochs AS e JOIN vadose_store.panels AS p ON p.id = e.panel_id
-    WHERE site_id = $1 AND live ORDER BY panel_id, acquired_at DESC
-),
-alerts AS (
-    SELECT DISTINCT ON (panel_id, alert) panel_id, alert, zone, state
-    FROM vadose_store.live_alerts JOIN latest USING (panel_id)
-    ORDER BY panel_id, alert, live_alerts.acquired_at DESC
-),
+WITH alerts AS (SELECT * FROM vadose_store.last_alerts($1)),
 zones AS (
     SELECT panel, zone, vadose_store.iso(acquired_at) AS acquired_at, sound,
         theta_mean, theta_sd, theta_p05, theta_p50, theta_p95,
@@ -19,7 +10,7 @@ zones AS (
             SELECT alert FROM alerts AS a
             WHERE a.panel_id = latest.panel_id AND a.zone = z.zone AND state = 'firing' ORDER BY 1
         ) AS firing
-    FROM latest JOIN vadose_store.result_zone_history AS z ON z.epoch_id = latest.id
+    FROM vadose_store.last_epochs($1) AS latest JOIN vadose_store.result_zone_history AS z USING (epoch_id)
 )
 SELECT json_build_object(
     'site', (SELECT name FROM vadose_store.sites WHERE id = $1),
@@ -52,23 +43,16 @@ SELECT to_json(array(
     WHERE site_id = $1 AND trouble IS NOT NULL ORDER BY name));
 
 -- name: web_metrics
-WITH latest AS (
-    SELECT DISTINCT ON (panel_id) e.id, panel_id, p.name AS panel, acquired_at, sound,
-        count(*) OVER (PARTITION BY panel_id) AS epochs
-    FROM vadose_store.epochs AS e JOIN vadose_store.panels AS p ON p.id = e.panel_id
-    WHERE site_id = $1 AND live ORDER BY panel_id, acquired_at DESC
-),
+WITH latest AS (SELECT * FROM vadose_store.last_epochs($1)),
 alerts AS (
-    (SELECT DISTINCT ON (panel_id, alert) panel_id, zone, alert, state
-     FROM vadose_store.live_alerts JOIN latest USING (panel_id)
-     ORDER BY panel_id, alert, live_alerts.acquired_at DESC)
+    SELECT panel_id, zone, alert, state FROM vadose_store.last_alerts($1)
     UNION ALL
     SELECT panel_id, zone, alert, state FROM vadose_store.firing_health WHERE site_id = $1
 ),
 counted AS (SELECT status, count(*) FROM vadose_store.survey_states WHERE site_id = $1 GROUP BY status),
 samples (name, help, value, panel, zone, alert, status) AS (
     SELECT name, help, value::float8, panel, NULL, NULL, NULL
-    FROM latest JOIN vadose_store.result_epochs ON epoch_id = id, LATERAL (VALUES
+    FROM latest JOIN vadose_store.result_epochs USING (epoch_id), LATERAL (VALUES
         ('epochs', 'The epochs of the panel.', epochs),
         ('last_epoch_timestamp_seconds', 'When the last survey was made.', extract(EPOCH FROM acquired_at)),
         ('last_epoch_sound', '1 unless the last epoch is poor.', sound::int),
@@ -78,7 +62,7 @@ samples (name, help, value, panel, zone, alert, status) AS (
     ) AS figures (name, help, value)
     UNION ALL
     SELECT name, help, value, panel, zone, NULL, NULL
-    FROM latest JOIN vadose_store.result_zone_history ON epoch_id = id, LATERAL (VALUES
+    FROM latest JOIN vadose_store.result_zone_history USING (epoch_id), LATERAL (VALUES
         ('zone_theta_mean', 'Moisture at the last epoch, m3/m3.', theta_mean),
         ('zone_theta_p05', 'The 5 % quantile of moisture.', theta_p05),
         ('zone_theta_p95', 'The 95 % quantile of moisture.', theta_p95),
