@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { FITTED_DRAWS = 128, FINER = 4, PRIOR_POINTS = 1024, STAGES = 3 };
+enum { FITTED_DRAWS = 128, FINER = VIEW_MOST_FINER, PRIOR_POINTS = 1024, STAGES = 3 };
 static const double NORMAL_95 = 1.645;
 
 bool publish_ground(const sounding *task, const station_memory *past, const sounding_draws *draws,
@@ -106,7 +106,8 @@ static bool add_value(const unknowns *space, const station_settings *station,
     return true;
 }
 
-/* Leaves the mean in the fit's `mean`, and the mean square in its `p95`. */
+/* Leaves the mean in the fit's `mean`, the mean square in its `p95`, and the mean with its wow in
+ * its `envelope`. */
 static void average_draws(const sounding *task, const trace_view *fine, const sounding_draws *draws,
                           float *model, float *misfits, fitted_trace *fit)
 {
@@ -117,6 +118,9 @@ static void average_draws(const sounding *task, const trace_view *fine, const so
         sounding_model(task, &task->view, values, model);
         double gain = sounding_gain(task, model);
         sounding_model(task, fine, values, model);
+        for (size_t at = 0; at < fine->count; at++)
+            fit->envelope[at] += (float)(gain * model[at] / FITTED_DRAWS);
+        view_envelope(fine, model, model, NULL);
         for (size_t at = 0; at < fine->count; at++) {
             fit->mean[at] += (float)(gain * model[at] / FITTED_DRAWS);
             fit->p95[at] += (float)(pow(gain * model[at], 2) / FITTED_DRAWS);
@@ -124,7 +128,7 @@ static void average_draws(const sounding *task, const trace_view *fine, const so
     }
 }
 
-static void add_band(const sounding *task, fitted_trace *fit)
+static void add_band(const sounding *task, const trace_view *fine, fitted_trace *fit)
 {
     for (size_t i = 0; i < fit->samples; i++) {
         size_t before = i / FINER, after = (i + FINER - 1) / FINER;
@@ -135,8 +139,8 @@ static void add_band(const sounding *task, fitted_trace *fit)
         fit->p95[i] = (float)(fit->mean[i] + NORMAL_95 * sd);
         fit->observed[i] /= task->scale;
     }
-    signal_envelope(fit->observed, fit->samples, fit->observed_envelope);
-    signal_envelope(fit->mean, fit->samples, fit->envelope);
+    view_envelope(fine, fit->observed, fit->observed, fit->observed_envelope);
+    view_envelope(fine, fit->envelope, NULL, fit->envelope);
 }
 
 static bool fit_trace(const sounding *task, const sounding_draws *draws, method_output *output,
@@ -163,7 +167,7 @@ static bool fit_trace(const sounding *task, const sounding_draws *draws, method_
                                  .pulse = task->shape};
     float misfits[FITTED_DRAWS];
     average_draws(task, &fine, draws, all + 5 * count, misfits, &output->fit);
-    add_band(task, &output->fit);
+    add_band(task, &fine, &output->fit);
     parameter *added = &output->parameters[output->parameter_count++];
     *added = (parameter){"misfit", .stage = STAGE_POSTERIOR};
     bool done = distribution_of(misfits, NULL, FITTED_DRAWS, &added->value, err);

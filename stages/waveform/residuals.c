@@ -9,7 +9,7 @@
 enum { LEARNING_STEPS = 40 };
 
 /* As shares of the envelope's peak. */
-static const double OFFSET_SD = 0.1, LEAST_NOISE = 0.001;
+static const double OFFSET_SD = 1, LEAST_NOISE = 0.001;
 static const double FIRST_SD[PATTERNS] = {0.02, 0.02, 0.02, 0.1, 0.05, 0.05};
 static const double WHITE_SHARE_OF_MODEL_ERROR = 0.3;
 
@@ -63,7 +63,8 @@ static bool make_whitener(const residual_law *law, error *err)
     size_t count = law->count;
     sum_patterns(law);
     for (size_t i = 0; i < count; i++)
-        law->sd[i] = (float)sqrt(law->square[i * count + i] - OFFSET_SD * OFFSET_SD);
+        law->sd[i] = (float)sqrt(law->square[i * count + i] - OFFSET_SD * OFFSET_SD -
+                                 law->variance[PATTERN_DRIFT]);
     if (!factor(law, err))
         return false;
     LAPACKE_dtrtri_work(LAPACK_COL_MAJOR, 'L', 'N', (int)count, law->square, (int)count);

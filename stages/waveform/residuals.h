@@ -22,7 +22,7 @@ typedef struct {
     double *patterns; /* [pattern][count][count] */
     double *square;   /* room for a matrix */
     float *whitener;  /* signal_combine with this makes residuals standard normal */
-    float *sd;        /* of each residual, leaving out the offset */
+    float *sd;        /* of each residual, leaving out offset and drift */
 } residual_law;
 
 /* Starts from a generous guess. The envelope peaks at 1. The arrays belong to `heap`. */

@@ -75,7 +75,7 @@ static bool observe(sounding *task, error *err)
     task->whitened = ARENA_NEW(&task->heap, float, view->count);
     if (!view_observe(view, task->trace, &task->outline, &task->heap))
         return FAIL_MEMORY(err);
-    signal_envelope(view->observed, view->count, task->envelope);
+    view_envelope(view, view->observed, NULL, task->envelope);
     task->scale = signal_peak(task->envelope, view->count);
     for (size_t i = 0; i < view->count; i++) {
         view->observed[i] /= task->scale;
@@ -161,7 +161,7 @@ double sounding_misfit(const sounding *task, const double *values)
 {
     float model[VIEW_MOST_SAMPLES], envelope[VIEW_MOST_SAMPLES];
     sounding_model(task, &task->view, values, model);
-    signal_envelope(model, task->view.count, envelope);
+    view_envelope(&task->view, model, NULL, envelope);
     return signal_misfit(task->envelope, envelope, task->view.count);
 }
 
@@ -174,12 +174,12 @@ double sounding_aligned_misfit(const sounding *task, double *values)
     solve(task, values, field);
     values[TIME_ZERO_NS] = task->outline.peak_ns;
     radiate(task, view, values, field, model);
-    signal_envelope(model, view->count, envelope);
+    view_envelope(view, model, NULL, envelope);
     double late_ns =
         (signal_onset(envelope, view->count, ONSET_SHARE) - task->onset) * view->step_ns;
     values[TIME_ZERO_NS] = fmin(fmax(values[TIME_ZERO_NS] - late_ns, zero->lower), zero->upper);
     radiate(task, view, values, field, model);
-    signal_envelope(model, view->count, envelope);
+    view_envelope(view, model, NULL, envelope);
     return signal_misfit(task->envelope, envelope, view->count);
 }
 
@@ -195,7 +195,7 @@ void sounding_envelope_residuals(const sounding *task, const double *values, flo
     size_t count = task->view.count;
     float model[VIEW_MOST_SAMPLES];
     sounding_model(task, &task->view, values, model);
-    signal_envelope(model, count, residuals);
+    view_envelope(&task->view, model, NULL, residuals);
     subtract_fitted(task->envelope, count, residuals);
     for (size_t i = 0; i < count; i++)
         residuals[i] /= task->law.sd[i];

@@ -11,6 +11,9 @@
 static const double FILTER_WIDTH = 1.33, GAUSSIAN_REACH = 3.5;
 static const double CUTOFF_OVER_DOMINANT = 2;
 
+/* The wow is a running mean under a Gaussian of this sd, in dominant periods. */
+static const double WOW_WIDTH = 0.5;
+
 /* Cycles are found with a Morlet wavelet of this sd, in its own periods. */
 static const double WAVELET_WIDTH = 0.45, SCALE_STEP = 1.04, LEAST_PERIOD_SAMPLES = 3;
 static const double HIGHEST_GHZ = 20, STRONG_SHARE = 0.4, LEAST_PROMINENCE = 4;
@@ -101,10 +104,32 @@ static void weigh_samples(const surface_trace *trace, double cutoff_ghz, double 
     double cycles = cutoff_ghz * trace->step_ns, width = FILTER_WIDTH / cycles;
     double centre = (time_ns - trace->start_ns) / trace->step_ns;
     samples_near(trace, centre, GAUSSIAN_REACH * width, range);
+    double sum = 0;
     for (size_t i = range[0]; i < range[1]; i++) {
         double lag = (double)i - centre, angle = 2 * M_PI * cycles * lag;
-        weights[i] = 2 * cycles * (fabs(angle) > 1e-9 ? sin(angle) / angle : 1) *
-                     exp(-lag * lag / (2 * width * width));
+        sum += weights[i] =
+            (fabs(angle) > 1e-9 ? sin(angle) / angle : 1) * exp(-lag * lag / (2 * width * width));
+    }
+    for (size_t i = range[0]; i < range[1]; i++)
+        weights[i] /= sum; /* so that an offset stays level at the trace's ends */
+}
+
+/* Row k of the result is what becomes of a spike at sample k: first without its wow, and then the
+ * Hilbert transform of that. */
+static void fill_analytic(const trace_view *view, double width, float *matrix)
+{
+    size_t count = view->count, reach = (size_t)(GAUSSIAN_REACH * width);
+    for (size_t at = 0; at < count; at++) {
+        size_t first = at > reach ? at - reach : 0, end = at + reach < count ? at + reach + 1 : count;
+        double sum = 0;
+        for (size_t k = first; k < end; k++)
+            sum += exp(-pow(((double)k - (double)at) / width, 2) / 2);
+        for (size_t k = first; k < end; k++) {
+            float *row = matrix + 2 * count * k;
+            row[at] = (float)((k == at) - exp(-pow(((double)k - (double)at) / width, 2) / 2) / sum);
+            for (size_t i = (at + 1) % 2; i < count; i += 2)
+                row[count + i] += row[at] * (float)M_2_PI / ((float)i - (float)at);
+        }
     }
 }
 
@@ -113,10 +138,14 @@ bool view_observe(trace_view *view, const surface_trace *trace, const trace_outl
 {
     double *weights = ARENA_NEW(heap, double, trace->samples);
     view->observed = ARENA_NEW(heap, float, view->count);
+    view->analytic = ARENA_NEW(heap, float, 2 * view->count * view->count);
+    if (heap->failed)
+        return false;
+    fill_analytic(view, WOW_WIDTH / (outline->dominant_ghz * view->step_ns), view->analytic);
     double greatest = 0;
     for (size_t i = 0; i < trace->samples; i++)
         greatest = fmax(greatest, fabs(trace->amplitudes[i] - outline->level));
-    for (size_t at = 0; !heap->failed && at < view->count; at++) {
+    for (size_t at = 0; at < view->count; at++) {
         size_t range[2];
         weigh_samples(trace, outline->cutoff_ghz, view->start_ns + (double)at * view->step_ns,
                       range, weights);
@@ -125,7 +154,7 @@ bool view_observe(trace_view *view, const surface_trace *trace, const trace_outl
             sum += weights[i] * (trace->amplitudes[i] - outline->level);
         view->observed[at] = (float)(sum / greatest);
     }
-    return !heap->failed;
+    return true;
 }
 
 bool view_connect(trace_view *view, const surface_trace *trace, const trace_outline *outline,
@@ -166,18 +195,15 @@ void signal_combine(const float *weights, size_t rows, const float *matrix, size
     combine(weights, rows, matrix, columns, result);
 }
 
-void signal_envelope(const float *signal, size_t count, float *restrict envelope)
+void view_envelope(const trace_view *view, const float *signal, float *dewowed, float *envelope)
 {
-    memset(envelope, 0, count * sizeof *envelope);
-    for (size_t lag = 1; lag < count; lag += 2) {
-        float weight = (float)M_2_PI / (float)lag;
-        for (size_t i = lag; i < count; i++)
-            envelope[i] += weight * signal[i - lag];
-        for (size_t i = lag; i < count; i++)
-            envelope[i - lag] -= weight * signal[i];
-    }
-    for (size_t i = 0; i < count; i++)
-        envelope[i] = sqrtf(envelope[i] * envelope[i] + signal[i] * signal[i]);
+    size_t count = view->count;
+    float parts[2 * VIEW_MOST_SAMPLES * VIEW_MOST_FINER];
+    combine(signal, count, view->analytic, 2 * count, parts);
+    for (size_t i = 0; envelope && i < count; i++)
+        envelope[i] = sqrtf(parts[i] * parts[i] + parts[count + i] * parts[count + i]);
+    if (dewowed)
+        memcpy(dewowed, parts, count * sizeof *parts);
 }
 
 float signal_peak(const float *envelope, size_t count)

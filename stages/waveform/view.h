@@ -6,6 +6,7 @@
 #include "survey/surface_trace.h"
 
 enum { VIEW_MOST_SAMPLES = 384, VIEW_MOST_FREQUENCIES = 768 };
+enum { VIEW_MOST_FINER = 4 }; /* a view that is only drawn may have so many times the samples */
 
 /* A first look at a trace. */
 typedef struct {
@@ -23,6 +24,7 @@ typedef struct {
     size_t count;
     double start_ns, step_ns;
     float *observed;
+    float *analytic; /* [count][2 x count]; see view_envelope */
     size_t frequencies;
     float *synthesis; /* [2 x frequency][count]: real and imaginary parts in turn */
 } trace_view;
@@ -38,8 +40,9 @@ bool view_connect(trace_view *view, const surface_trace *trace, const trace_outl
 void signal_combine(const float *weights, size_t rows, const float *matrix, size_t columns,
                     float *result);
 
-/* The modulus of the analytic signal. */
-void signal_envelope(const float *signal, size_t count, float *envelope);
+/* The signal without its wow, which is its offset and slow near field; and the Hilbert envelope of
+ * that. Either may be NULL, or the signal itself. */
+void view_envelope(const trace_view *view, const float *signal, float *dewowed, float *envelope);
 
 float signal_peak(const float *envelope, size_t count);
 
