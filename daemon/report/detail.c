@@ -136,9 +136,8 @@ static json_t *waveform(const stored_waveform *found)
     size_t count = found->count;
     if (count == 0)
         return json_null();
-    return json_pack("{so so so so so so so so}", "misfit", json_figure(found->misfit), "time",
-                     json_packed_floats(found->time_ns, count), "observed",
-                     json_packed_floats(found->observed, count), "fit",
+    return json_pack("{so so so so so so so}", "time", json_packed_floats(found->time_ns, count),
+                     "observed", json_packed_floats(found->observed, count), "fit",
                      json_packed_floats(found->fit_mean, count), "p05",
                      json_packed_floats(found->fit_p05, count), "p95",
                      json_packed_floats(found->fit_p95, count), "observedEnvelope",

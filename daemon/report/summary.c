@@ -102,10 +102,11 @@ json_t *leaf_summary(const stored_epoch *found, const site_config *settings)
     for (size_t i = 0; i < found->zone_count; i++)
         zones = json_push(zones, zone_figures(&found->zones[i], settings));
     const diagnostics *figures = &found->figures;
-    return json_pack("{sI sb sb sb sI sI so so so so}", "at", (json_int_t)found->acquired_at,
+    return json_pack("{sI sb sb sb sI sI so so so so so}", "at", (json_int_t)found->acquired_at,
                      "baseline", found->acquired_at == found->baseline_at, "sound", found->sound,
                      "converged", figures->converged, "picks", (json_int_t)found->picks_read,
                      "dropped", (json_int_t)figures->picks_rejected, "rms",
                      json_figure(figures->rms_ns), "timeZero", json_figure(figures->time_zero_ns),
+                     "misfit", json_figure(found->waveform.count ? found->waveform.misfit : NAN),
                      "cells", cell_figures(found), "zones", zones);
 }

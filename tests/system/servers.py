@@ -1,5 +1,6 @@
 """What a daemon talks to in tests: a real PostgreSQL server, and a receiver of webhooks."""
 
+import http.client
 import http.server
 import itertools
 import json
@@ -14,6 +15,15 @@ from contextlib import closing
 from pathlib import Path
 
 import psycopg2
+
+
+def ask(port, path, verb="GET", **request):
+    """The response, with its `body`."""
+    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
+        connection.request(verb, path, **request)
+        response = connection.getresponse()
+        response.body = response.read().decode()
+    return response
 
 
 def wait_until(condition, what, seconds=60):

@@ -1,6 +1,7 @@
 """The report in headless Chromium."""
 
 import base64
+import json
 import re
 from contextlib import closing
 from pathlib import Path
@@ -8,10 +9,11 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import stations
 from browser import DESKTOP, PHONE, Browser
 from pages import FORMULA_NAME, HTML_NAME, SQL_NAME, lengthen
 from selenium.webdriver import ActionChains, Keys
-from servers import free_port, wait_until
+from servers import ask, free_port, wait_until
 from support import read_csv, topp, uniform_picks, vadose, write_survey
 
 pytestmark = [pytest.mark.unsanitized, pytest.mark.xdist_group("browser")]
@@ -39,8 +41,10 @@ def dried(tmp_path_factory):
 def assert_clean(browser):
     """No error, no request but the page's own, and nothing that is broken or cut off."""
     assert browser.errors() == []
-    assert set(browser.requests()) <= {browser.address}
-    assert not re.search("NaN|undefined|Infinity|null", browser.find("main").get_attribute("outerHTML"))
+    assert set(browser.requests()) <= {browser.address, browser.address + "healthz"}
+    assert not re.search(
+        "NaN|undefined|Infinity|null", browser.find("main").get_attribute("outerHTML")
+    )
     assert browser.run("return document.documentElement.scrollWidth") <= browser.size[0]
 
 
@@ -103,7 +107,9 @@ def test_slider_and_cell_by_mouse_and_keyboard(browser, dried, size):
 def test_pictures_show_the_archive(browser, dried):
     browser.open(dried / "report.html", fragment="#of=theta&level=0.06")
     with h5py.File(max(dried.glob("*.h5"))) as archive:
-        mean, lower, upper, pdf = (archive[f"theta_{n}"][:] for n in ("mean", "lower", "upper", "pdf"))
+        mean, lower, upper, pdf = (
+            archive[f"theta_{n}"][:] for n in ("mean", "lower", "upper", "pdf")
+        )
         rms_ns, kept = archive.attrs["rms_ns"], archive["picks/kept"][:] > 0
         ends = [archive[f"picks/{name}"][:][kept] for name in ("tx_depth_m", "rx_depth_m")]
     share = np.clip(100 * ((0.06 - lower) / (upper - lower))[..., None] - np.arange(100), 0, 1)
@@ -119,7 +125,9 @@ def test_pictures_show_the_archive(browser, dried):
     assert np.sqrt(np.mean(residual_ns**2)) == pytest.approx(rms_ns, rel=0.01)
     lengths_m = browser.run(detail + "[...rayCoverage(detail)]")
     assert sum(lengths_m) == pytest.approx(np.hypot(2, ends[0] - ends[1]).sum(), rel=0.01)
-    assert np.mean(browser.run(detail + "[...unpack(detail.sirt)]")) == pytest.approx(mean.mean(), abs=0.01)
+    assert np.mean(browser.run(detail + "[...unpack(detail.sirt)]")) == pytest.approx(
+        mean.mean(), abs=0.01
+    )
     assert base64.b64decode(browser.tell("Page.printToPDF")["data"]).startswith(b"%PDF")
     assert_clean(browser)
 
@@ -145,7 +153,9 @@ def test_ground_without_rays_looks_poorly_known(browser, tmp_path):
 def test_chains_that_have_not_converged_give_no_verdict(browser, tmp_path):
     vadose("simulate", "--tiny", "--epochs", 2, "--method", "mcmc", tmp_path)
     with open("site.conf", "a", encoding="utf-8") as settings:
-        settings.write("[mcmc]\npilot_points = 4\nmost_rhat = 1.001\nmost_solves = 400\nmembers = 256\n")
+        settings.write(
+            "[mcmc]\npilot_points = 4\nmost_rhat = 1.001\nmost_solves = 400\nmembers = 256\n"
+        )
     output = invert(tmp_path)
     assert {row["converged"] for row in read_csv(output / "epochs.csv")} == {"false"}
     browser.open(output / "report.html")
@@ -182,7 +192,11 @@ def test_the_live_page_fills_up_and_names_stay_text(browser, site):
     (site.inbox / file_name).write_text("no survey")
     site.drop(site.surveys[0])
     site.drop(site.surveys[1], into=FORMULA_NAME)
-    wait_until(lambda: '"detail-1-0"' in page.read_text() and "alert(1)>\\u003c!--.csv" in page.read_text(), "both panels")
+    wait_until(
+        lambda: '"detail-1-0"' in page.read_text()
+        and "alert(1)>\\u003c!--.csv" in page.read_text(),
+        "both panels",
+    )
     browser.run("document.dispatchEvent(new Event('visibilitychange'))")
     wait_until(lambda: browser.texts("#panel-select option") == [FORMULA_NAME, "main"], "a reload")
     assert browser.driver.title.startswith(HTML_NAME)
@@ -200,3 +214,48 @@ def test_the_live_page_fills_up_and_names_stay_text(browser, site):
     daemon.stop()
     browser.run("document.dispatchEvent(new Event('visibilitychange'))")
     wait_until(lambda: "does not answer" in browser.text("#news"), "the warning")
+
+
+def test_the_live_page_shows_a_station(browser, site):
+    site.set("web", port=(port := free_port()))
+    site.set("surface plot", layers="cover soil", offset_m=0.06, antenna="line", pulse="gaussian")
+    site.set("layer cover", thickness_m=0.05, eps_limits="2 4")
+    site.set("layer soil", thickness_m=0.15, eps_limits="5 15")
+    site.set("alert soil-drying", zone="soil", drop_by=0.05)
+    site.set("waveform", chains=4, least_ess=50, most_rhat=1.3)
+    for day, eps in ((1, 12), (4, 7)):
+        field = stations.solve([(0.05, 3), (0.15, eps)], "--antenna", "line")
+        trace = stations.record(*field, np.random.default_rng(day), noise=0.005, clutter=0.002)
+        stations.write_trace(site.inbox / f"plot/2025-06-0{day}.csv", *trace)
+    site.start().wait_for_log("serving")
+    site.wait_for_epochs(2)
+    address = f"http://127.0.0.1:{port}/"
+    wait_until(lambda: "detail-0-1" in ask(port, "/").body, "the page")
+    wait_until(lambda: "soil-drying" in ask(port, "/api/zones").body, "the zones")
+    zones = {zone["zone"]: zone for zone in json.loads(ask(port, "/api/zones").body)["zones"]}
+    assert zones["soil"]["change_mean"] == pytest.approx(topp(7) - topp(12), abs=0.02)
+    assert "vadose_last_epoch_sound" in ask(port, "/metrics").body
+
+    for size in (DESKTOP, PHONE):
+        browser.open(address, size)
+        assert "dried" in browser.text("h1")
+        assert browser.texts(".zone .name bdi") == ["cover", "soil"]
+        assert numbers(browser.text("#bases dd"))[0] == pytest.approx(0.05, abs=0.005)
+        before, after = pixels(browser, 0)[12].sum(axis=-1)
+        assert after > before + 50
+
+        click_at(browser, "#maps canvas", 0.25, 0.62)
+        assert "baseline" in browser.text("#epoch-label")
+        assert numbers(browser.text("#cell-brief"))[:2] == pytest.approx(
+            [0.125, topp(12)], abs=0.02
+        )
+        ActionChains(browser.driver, 0).send_keys(Keys.RIGHT, Keys.DOWN).perform()
+        assert numbers(browser.text("#cell-brief"))[:2] == pytest.approx([0.135, topp(7)], abs=0.02)
+        assert_clean(browser)
+
+    browser.open(address)
+    with h5py.File(max((site.folder / "state/archive").iterdir())) as archive:
+        for style, name in ((".ink", "observed"), (":not(.ink)", "fit_mean")):
+            path = browser.find(f"[aria-label^=Trace] .line{style}").get_attribute("d")
+            heights = np.reshape(numbers(path), (-1, 2))[:, 1]
+            assert np.corrcoef(heights, archive["waveform"][name][:])[0, 1] < -0.9999

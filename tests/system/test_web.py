@@ -1,7 +1,6 @@
 """The daemon's web server, on loopback."""
 
 import contextlib
-import http.client
 import json
 import signal
 import socket
@@ -12,19 +11,10 @@ import psutil
 import pytest
 from pages import FORMULA_NAME, HTML_NAME, SQL_NAME, embedded
 from prometheus_client.parser import text_string_to_metric_families
-from servers import Postgres, free_port, wait_until
+from servers import Postgres, ask, free_port, wait_until
 from sites import Site
 
 pytestmark = pytest.mark.xdist_group("web")
-
-
-def ask(port, path, verb="GET", **request):
-    """The response, with its `body`."""
-    with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
-        connection.request(verb, path, **request)
-        response = connection.getresponse()
-        response.body = response.read().decode()
-    return response
 
 
 def status(port, path):

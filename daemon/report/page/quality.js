@@ -15,7 +15,7 @@ function drawFigures(parent, epoch, { figures, waveform }) {
     [waveform ? "Samples" : "Picks", whole(epoch.picks)],
     ["Dropped", !waveform && whole(epoch.dropped)],
     ["Misfit (rms)", ns(epoch.rms)],
-    ["Misfit", waveform && percent(waveform.misfit)],
+    ["Misfit", waveform && `${fixed(100 * epoch.misfit, 1)} %`],
     ["Noise (sd)", ns(figures.noise)],
     ["Time zero", ns(epoch.timeZero)],
     ["Effective draws", figures.ess !== null && whole(Math.round(figures.ess))],
@@ -67,10 +67,12 @@ function campaignChart([title, subtitle, name, leastSpan], width) {
 }
 
 function drawCampaign(parent) {
-  const { epochs } = view.panel;
-  const charts = [["Time zero", "ns", "timeZero", 0.1], ["Misfit", "rms, ns", "rms", 0.1], ["Dropped picks", "outliers and impossible picks", "dropped", 4]]
-    .filter(([, , name]) => epochs.some((epoch) => epoch[name] !== null));
-  const body = qualityCard(parent, "Over the campaign", "A drift of time zero can pass for a change of moisture.");
+  const { epochs, isStation } = view.panel;
+  const ofFit = isStation ? [["Misfit", "of the envelope, as a share", "misfit", 0.05]]
+    : [["Misfit", "rms, ns", "rms", 0.1], ["Dropped picks", "outliers and impossible picks", "dropped", 4]];
+  const charts = [["Time zero", "ns", "timeZero", 0.1], ...ofFit].filter(([, , name]) => epochs.some((epoch) => epoch[name] !== null));
+  const body = qualityCard(parent, "Over the campaign", isStation ? "A leap in misfit shows that the ground or the antenna no longer matches the model."
+    : "A drift of time zero can pass for a change of moisture.");
   multiples(body, charts, 230, campaignChart);
   if (epochs.some((epoch) => !epoch.sound)) body.append(html("p", { class: "key" }, keyPoor()));
 }
@@ -85,7 +87,7 @@ function drawQuality() {
   if (detail.waveform) drawWaveform(parent, detail);
   if (detail.rays && detail.sirt) drawImages(parent, detail);
   if (detail.rays) drawResiduals(parent, detail);
-  if (detail.rays && view.panel.epochs.length > 1) drawCampaign(parent);
+  if (view.panel.epochs.length > 1) drawCampaign(parent);
   if (detail.parameters.length) drawParameters(parent, detail);
   if (detail.chains) drawChains(parent, detail);
   parent.style.minHeight = "";

@@ -85,7 +85,7 @@ function drawSections() {
   fill(byId("map-key"),
     html("span", {}, isStation ? "Depth in metres, with a column for each survey." : "Distance and depth in metres."),
     !isStation && keyEntry("borehole", keyLine("hole")),
-    zones.length > 0 && (isStation ? keyEntry("base of a layer", keyLine("axis")) : keyEntry("zone", keyArea("axis"))),
+    zones.length > 0 && (isStation ? keyEntry("base of a layer", keyLine("line thin ink")) : keyEntry("zone", keyArea("axis"))),
     keyEntry("greyer where poorly known", keyArea("faded")),
     !isStation && keyEntry("no ray comes near", keyArea("unlit")));
 }

@@ -3,12 +3,13 @@
 function arrangeLayers(parent) {
   const columns = parent.clientWidth > 560 ? 2 : 1;
   const across = columnWidth(parent, columns) - MAP_MARGINS.left - MAP_MARGINS.right;
-  return { columns, across, width: across, height: columns > 1 ? 200 : 140 };
+  return { columns, across, width: across, height: columns > 1 ? 170 : 130 };
 }
 
 function layersFrame({ grid, detailed, epochs }, size) {
   const every = Math.ceil(detailed.length / (size.width / 60));
-  const ticks = detailed.map((index, column) => [column + 0.5, dayText(epochs[index].at)]).filter((_, column) => column % every === 0);
+  const label = epochs.length > 1 && epochs.at(-1).at - epochs[0].at < DAY ? clockText : dayText;
+  const ticks = detailed.map((index, column) => [column + 0.5, label(epochs[index].at)]).filter((_, column) => column % every === 0);
   return { x: [0, detailed.length], depth: gridDepth(grid), columns: detailed.length, rows: grid.rows, ticks };
 }
 
@@ -20,7 +21,7 @@ function paintLayers(map, layer, named) {
   details[0].layers.names.forEach((name, index) => {
     const base = (detail) => clamp(detail.layers.bottom[index], top, bottom);
     const steps = details.flatMap((detail, column) => [[column, base(detail)], [column + 1, base(detail)]]);
-    for (const style of ["halo", "outline"]) map.pen.line(steps, style);
+    for (const style of ["halo base", "outline base"]) map.pen.line(steps, style);
     if (named) labelBox(map, name, [0, details.length], [details[0].layers.top[index], base(details[0])]);
   });
 }
@@ -41,10 +42,12 @@ function waveformChart(waveform, width, envelope) {
 function drawWaveform(parent, { waveform, layers }) {
   const body = qualityCard(parent, "Fitted waveform", "Scaled so that the observed envelope peaks at 1.");
   multiples(body, [false, true], 320, (envelope, width) => waveformChart(waveform, width, envelope));
-  const base = (name, i) => `${name} ends at ${fixed(layers.bottom[i], 3)}\u00a0m` +
-    (layers.p95[i] - layers.p05[i] > 1e-4 ? ` (${fixed(layers.p05[i], 3)} to ${fixed(layers.p95[i], 3)})` : "");
   body.append(html("p", { class: "key" },
     keyEntry("observed", keyLine("line thin ink")),
-    keyEntry("fit, with its 90\u00a0% band", keyArea("band"), keyLine("line")),
-    layers.names.map((name, i) => Number.isFinite(layers.bottom[i]) && html("span", {}, base(name, i)))));
+    keyEntry("fit, with its 90\u00a0% band", keyArea("band"), keyLine("line"))));
+  /* A depth with no spread was set, not found: with no plate it is only where the cells end. */
+  const bases = sequence(layers.names.length).filter((i) => layers.p95[i] - layers.p05[i] > 1e-4).map((i) => html("div", {},
+    html("dt", {}, "Base of ", html("bdi", {}, layers.names[i])),
+    html("dd", {}, `${fixed(layers.bottom[i], 3)}\u00a0m `, html("small", {}, `${fixed(layers.p05[i], 3)} to ${fixed(layers.p95[i], 3)}`))));
+  if (bases.length) body.append(html("dl", { class: "figures", id: "bases" }, bases));
 }
