@@ -2,14 +2,12 @@
 
 #include "log/log.h"
 #include "survey/deviation.h"
+#include "survey/flatten.h"
 #include "survey/vertical.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* As in survey/flatten.c: with no [panel] to say otherwise, x runs roughly this way. */
-static const double EASTWARD[2] = {0.9563, 0.2924};
 
 /* A left hole further than this from where the settings put it is in a file with its own x. */
 static const double OWN_X_M = 0.15;

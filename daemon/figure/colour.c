@@ -4,8 +4,6 @@
 
 const colour COLOUR_UNKNOWN = {176, 176, 176};
 
-static const double SDS_IN_INTERVAL = 3.29;
-
 /* A path through Oklab. Its lightness and hue (in degrees) are linear, and its chroma is the
  * parabola through these three values, which keeps it inside sRGB. */
 typedef struct {

@@ -13,7 +13,6 @@ typedef enum {
     COLOUR_CHANGE,      /* brown when drier, near white at the middle, blue when wetter */
     COLOUR_UNCERTAINTY, /* pale to deep violet */
     COLOUR_PROBABILITY, /* pale to deep red */
-    COLOUR_SCALES,
 } colour_scale;
 
 /* `fraction` is clipped to 0..1. */
@@ -21,6 +20,9 @@ colour colour_at(colour_scale scale, double fraction);
 
 /* Poorly known ground fades to this grey, which is on no scale. */
 extern const colour COLOUR_UNKNOWN;
+
+/* The width of a 90 % interval. */
+#define SDS_IN_INTERVAL 3.29
 
 /* The fading begins and is whole where the 90 % interval is this share of the scale's span. */
 #define COLOUR_DOUBT_BEGINS 0.5

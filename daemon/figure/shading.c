@@ -6,7 +6,7 @@
 
 enum { KEY_STEPS = 128, TITLE_SIZE = 96 };
 
-static const double USUAL_DROP = 0.01, SDS_IN_INTERVAL = 3.29;
+static const double USUAL_DROP = 0.01;
 
 static const colour_scale SCALES[] = {[FIGURE_MOISTURE] = COLOUR_MOISTURE,
                                       [FIGURE_CHANGE] = COLOUR_CHANGE,

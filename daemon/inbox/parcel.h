@@ -4,6 +4,7 @@
 #include "inbox/digest.h"
 #include "inbox/listing.h"
 #include "survey/files.h"
+#include "survey/grouping.h"
 #include "survey/read.h"
 
 typedef struct {

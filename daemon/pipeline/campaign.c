@@ -3,6 +3,7 @@
 #include "log/log.h"
 #include "survey/date.h"
 #include "survey/files.h"
+#include "survey/grouping.h"
 #include "survey/read.h"
 
 #include <stdlib.h>

@@ -3,7 +3,6 @@
 #include "probe/scale.h"
 #include "survey/cell.h"
 #include "survey/header.h"
-#include "survey/text.h"
 #include "survey/vertical.h"
 
 #include <math.h>
@@ -173,8 +172,7 @@ static bool is_other_row(const reader *from, const sheet_row *row)
     int column = from->form->moisture[0].column;
     bool header_again = names && strcmp(sheet_cell(row, column), names->cells[column]) == 0 &&
                         strcmp(first, names->cells[0]) == 0;
-    return header_again || row_is_comment(row) || row_numbers(row) == 0 ||
-           text_among(first, strcspn(first, " :"), "total sum mean average avg median min max");
+    return header_again || row_is_comment(row) || row_numbers(row) == 0 || row_is_total(row);
 }
 
 static bool read_row(reader *from, const sheet_row *row, probe_scale *scale, error *err)

@@ -6,10 +6,6 @@
 #include <math.h>
 #include <strings.h>
 
-/* x runs roughly east, or north. The line between the two senses is one that no site's grid is
- * likely to follow, so that a few centimetres never mirror a panel. */
-static const double EASTWARD[2] = {0.9563, 0.2924};
-
 /* A collar further than this from its antennas' line is in other coordinates. */
 static const double COLLAR_REACH_M = 1;
 

@@ -248,3 +248,12 @@ bool header_find(const sheet *page, header *found, error *err)
     }
     return true;
 }
+
+bool row_is_total(const sheet_row *row)
+{
+    int first = 0;
+    while (!*row->cells[first])
+        first++;
+    return text_among(row->cells[first], strcspn(row->cells[first], " :"),
+                      "total totals sum mean average avg median min max minimum maximum count");
+}

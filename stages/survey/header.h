@@ -25,6 +25,9 @@ bool header_find(const sheet *page, header *found, error *err);
 /* Whether the row is commented out. */
 bool row_is_comment(const sheet_row *row);
 
+/* Whether its first word is "total", "mean" or the like. */
+bool row_is_total(const sheet_row *row);
+
 /* How many of its cells are numbers; none in a comment. */
 int row_numbers(const sheet_row *row);
 

@@ -9,15 +9,6 @@
 
 enum { LONGEST_TITLE = 512, MOST_TITLES = 500 };
 
-static bool is_total(const sheet_row *row)
-{
-    int first = 0;
-    while (!*row->cells[first])
-        first++;
-    return text_among(row->cells[first], strcspn(row->cells[first], " :"),
-                      "total totals sum mean average avg median min max minimum maximum count");
-}
-
 static bool same_cells(const sheet_row *a, const sheet_row *b)
 {
     for (int i = 0; i < a->count || i < b->count; i++)
@@ -38,7 +29,7 @@ static bool read_other_row(const sheet *page, const header *top, const sheet_row
     char text[LONGEST_TITLE];
     sheet_join(page, row, text, sizeof text);
     bool in_body = row >= page->rows + top->first_row;
-    if (in_body && !*skipped_line && !row_is_comment(row) && !is_total(row) &&
+    if (in_body && !*skipped_line && !row_is_comment(row) && !row_is_total(row) &&
         strpbrk(text, "0123456789"))
         *skipped_line = row->line;
     return heading_read_line(&numbers->heading, text, row->line, err);
@@ -50,7 +41,7 @@ static bool choose_rows(const sheet *page, const header *top, table *numbers, er
     for (size_t i = 0; i < page->count; i++) {
         const sheet_row *row = &page->rows[i];
         int count = i < top->first_row ? 0 : row_numbers(row);
-        if (count > 1 && 2 * count >= top->usual_numbers && !is_total(row)) {
+        if (count > 1 && 2 * count >= top->usual_numbers && !row_is_total(row)) {
             numbers->rows[numbers->count++] = row;
             numbers->width = row->count > numbers->width ? row->count : numbers->width;
         } else if (others++ < MOST_TITLES &&

@@ -1,4 +1,5 @@
 /* Sensors & Software pulseEKKO: a .HD header, and traces in .DT1 with a header each. */
+#include "survey/date.h"
 #include "traces/recording.h"
 
 #include <math.h>
@@ -7,7 +8,7 @@
 
 /* Offsets of the floats in a trace's header. Its time window is wrong, and is left unread. */
 enum { AT_POSITION = 4, AT_SAMPLES = 8, AT_SAMPLE_BYTES = 20, AT_SECOND_OF_DAY = 92 };
-enum { TRACE_HEADER_BYTES = 128, SECONDS_A_DAY = 86400, DATE_LINES = 8 };
+enum { TRACE_HEADER_BYTES = 128, DATE_LINES = 8 };
 
 static const double M_PER_FT = 0.3048;
 
@@ -73,11 +74,11 @@ static void read_date(const char *header, raw_bytes file, recording *run)
     if (!find_day(header, &when))
         return;
     double second = sample_value(file.data + AT_SECOND_OF_DAY, SAMPLE_F32);
-    if (!(second > 0 && second < SECONDS_A_DAY)) {
+    if (!(second > 0 && second < DAY_S)) {
         strftime(run->date, sizeof run->date, "%F", &when);
         return;
     }
-    when.tm_hour = (int)second / 3600;
+    when.tm_hour = (int)second / HOUR_S;
     when.tm_min = (int)second / 60 % 60;
     when.tm_sec = (int)second % 60;
     strftime(run->date, sizeof run->date, "%FT%T", &when);

@@ -1,6 +1,7 @@
 #include "traces/recording.h"
 
 #include "survey/files.h"
+#include "survey/survey.h"
 #include "survey/text.h"
 
 #include <math.h>
@@ -12,7 +13,7 @@ static const double LEAST_STEP_NS = 1e-3, MOST_STEP_NS = 100;
 /* Beyond this a float sample is damage, and its square would overflow. */
 static const double MOST_AMPLITUDE = 1e15;
 
-size_t sample_size(sample_type type)
+static size_t sample_size(sample_type type)
 {
     return type == SAMPLE_U8 ? 1 : type == SAMPLE_U16 || type == SAMPLE_I16 ? 2 : 4;
 }

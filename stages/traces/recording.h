@@ -53,7 +53,6 @@ typedef struct {
 bool recording_decode(recording *run, raw_bytes file, const sample_layout *layout, arena *heap,
                       error *err);
 
-size_t sample_size(sample_type type);
 /* One little-endian value. The unsigned types are not yet centred. */
 double sample_value(const unsigned char *bytes, sample_type type);
 

@@ -1,6 +1,7 @@
 #include "traces/traces.h"
 
 #include "survey/files.h"
+#include "survey/survey.h"
 #include "survey/text.h"
 #include "traces/air.h"
 #include "traces/layout.h"
