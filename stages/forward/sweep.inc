@@ -77,11 +77,35 @@ INLINE bool replace(lanes *node, const lanes *arrival, lanes step_ns)
     return gained;
 }
 
+/* Which rows of a run gained. It is kept with no branch, as one would often be guessed wrong. */
+typedef struct {
+    int any;
+    int since_first; /* rows from the first that gained, itself included */
+    int since_last;
+} tally;
+
+INLINE void count_row(tally *gains, int gained)
+{
+    gains->any |= gained;
+    gains->since_first += gains->any;
+    gains->since_last = (gains->since_last + 1) & (gained - 1);
+}
+
+/* For a run that went down (`way` 1) or up, and ended at row `end`. */
+INLINE row_span rows_gained(tally gains, int end, int way)
+{
+    int first = end - way * (gains.since_first - 1);
+    int last = end - way * gains.since_last;
+    if (!gains.any)
+        return NO_ROWS;
+    return way > 0 ? (row_span){first, last} : (row_span){last, first};
+}
+
 /* Rays within 45 degrees of level. No node waits for another. */
 INLINE row_span cross_level(const strip *s, row_span rows)
 {
-    row_span changed = NO_ROWS;
-    for (int z = rows.first; z <= rows.last; z++) {
+    tally gains = {0};
+    for (ptrdiff_t z = rows.first; z <= rows.last; z++) {
         lanes step = splat(s->across_ns[z]);
         lanes descent = splat(s->descent_ns[z - 1]);
         lanes ascent = splat(s->ascent_ns[z]);
@@ -96,47 +120,61 @@ INLINE row_span cross_level(const strip *s, row_span rows)
             arrival[p] = least(cross_triangle(s->beside[z][p], step, diagonal, sag),
                                least(diagonal, s->here[z][p]));
         }
-        if (replace(s->here[z], arrival, step)) {
-            changed.first = changed.last < 0 ? z : changed.first;
-            changed.last = z;
-        }
+        count_row(&gains, replace(s->here[z], arrival, step));
     }
-    return changed;
+    return rows_gained(gains, rows.last, 1);
 }
 
-/* Steeper rays, going down (`way` 1) or up (-1): through `rows`, and on while times fall. */
-INLINE void cross_steep(const strip *s, row_span rows, int way, row_span *changed)
+/* A steeper ray, from the row above (`way` 1) or below (-1), whose times are `behind`. Those become
+ * this row's. True if it gained. */
+INLINE bool cross_steep(const strip *s, ptrdiff_t z, int way, lanes *behind)
 {
-    const float *diagonal_ns = way > 0 ? s->descent_ns - 1 : s->ascent_ns;
-    const float *straight_ns = way > 0 ? s->down_ns - 1 : s->down_ns;
-    const int end = way > 0 ? s->rows : -1;
-    int until = way > 0 ? rows.last + 1 : rows.first - 1;
-    int z = way > 0 ? rows.first : rows.last;
-    all_lanes behind;
-    EACH_PART(p)
-    behind[p] = s->here[z - way][p];
-    for (; z != end && way * z <= way * until; z += way) {
-        lanes step = splat(straight_ns[z]);
-        /* A steep ray takes 0.7 of a step's time to pass from one row to the next. */
-        if (!any_ahead(behind, s->here[z], 0.5F * step)) {
-            EACH_PART(p)
-            behind[p] = s->here[z][p];
-            continue;
-        }
-        lanes diagonal_step = splat(diagonal_ns[z]);
+    lanes step = splat(s->down_ns[z - (way > 0)]);
+    /* A steep ray takes 0.7 of a step's time to pass from one row to the next. */
+    if (!any_ahead(behind, s->here[z], 0.5F * step)) {
         EACH_PART(p)
-        {
-            lanes diagonal = s->beside[z - way][p] + diagonal_step;
-            lanes sag =
-                sag_of(step, diagonal_step) * least(s->bend_here[p], s->row_bend[z - way][p]);
-            behind[p] = least(cross_triangle(behind[p], step, diagonal, sag),
-                              least(diagonal, s->here[z][p]));
-        }
-        if (replace(s->here[z], behind, step)) {
-            include_span(changed, (row_span){z, z});
-            until += z == until ? way : 0;
-        }
+        behind[p] = s->here[z][p];
+        return false;
     }
+    lanes diagonal_step = splat(way > 0 ? s->descent_ns[z - 1] : s->ascent_ns[z]);
+    EACH_PART(p)
+    {
+        lanes diagonal = s->beside[z - way][p] + diagonal_step;
+        lanes sag = sag_of(step, diagonal_step) * least(s->bend_here[p], s->row_bend[z - way][p]);
+        behind[p] =
+            least(cross_triangle(behind[p], step, diagonal, sag), least(diagonal, s->here[z][p]));
+    }
+    return replace(s->here[z], behind, step);
+}
+
+/* Past the rows that the wave entered from the side, for as long as times fall. */
+INLINE void run_on(const strip *s, int z, int way, lanes *behind, row_span *changed)
+{
+    const int end = way > 0 ? s->rows : -1;
+    for (; z != end && cross_steep(s, z, way, behind); z += way)
+        include_span(changed, (row_span){z, z});
+}
+
+/* Each row waits for the square root of the one before, so the two ways take turns. */
+INLINE void cross_both_ways(const strip *s, row_span rows, row_span *changed)
+{
+    all_lanes above;
+    all_lanes below;
+    EACH_PART(p)
+    {
+        above[p] = s->here[rows.first - 1][p];
+        below[p] = s->here[rows.last + 1][p];
+    }
+    tally falling = {0};
+    tally rising = {0};
+    for (ptrdiff_t down = rows.first, up = rows.last; up >= rows.first; down++, up--) {
+        count_row(&falling, cross_steep(s, down, 1, above));
+        count_row(&rising, cross_steep(s, up, -1, below));
+    }
+    include_span(changed, rows_gained(falling, rows.last, 1));
+    include_span(changed, rows_gained(rising, rows.first, -1));
+    run_on(s, rows.last + 1, 1, above, changed);
+    run_on(s, rows.first - 1, -1, below, changed);
 }
 
 INLINE bool can_cross(const strip *s, int z)
@@ -203,8 +241,7 @@ INLINE bool advance(const mesh *ground, const wavefield *waves, int x, int way)
     /* Nothing is quicker than air, so a ray that enters it stays on the surface. */
     if (ground->air && carry(s.beside[0], s.here[0], ground->air_ns))
         include_span(&changed, (row_span){0, 0});
-    cross_steep(&s, rows, 1, &changed);
-    cross_steep(&s, rows, -1, &changed);
+    cross_both_ways(&s, rows, &changed);
     include_span(pending(waves, x, 1), changed);
     include_span(pending(waves, x, -1), changed);
     return changed.first <= changed.last;
