@@ -111,9 +111,7 @@ static void draw_section(ground_drawing *work, const arrangement *laid, size_t i
     draw_hole(work, &on, epoch, 0);
     draw_hole(work, &on, epoch, 1);
     plot_axis(pen, &on, EDGE_LEFT, column == 0 ? "Depth (m)" : NULL);
-    plot_axis(pen, &on, EDGE_BOTTOM,
-              index + laid->columns >= work->count && row + 1 == laid->rows ? "Distance (m)"
-                                                                            : NULL);
+    plot_axis(pen, &on, EDGE_BOTTOM, index + laid->columns >= work->count ? "Distance (m)" : NULL);
     char title[TITLE_SIZE];
     if (work->count > 1)
         canvas_title(pen, on.area.left, top + FONT_PT, INFINITY, index,
