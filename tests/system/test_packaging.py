@@ -23,7 +23,9 @@ def options():
     found = {}
     for name in names:
         source = (ROOT / f"daemon/cli/cmd_{name}.c").read_text(encoding="utf-8")
-        table = re.findall(r"\{\"([a-z-]+)\",[^{}]*\.(?:flag|text|integer|number) = ", source)
+        table = re.findall(
+            r"\{\"([a-z-]+)\",[^{}]*\.(?:flag|text|integer|number|choice) = ", source
+        )
         found[name] = {f"--{each}" for each in table + ["config"] * ("OPTION_CONFIG" in source)}
     return found
 
@@ -51,7 +53,9 @@ def test_completion_offers_every_command_option_and_method(options, tmp_path):
     for name, accepted in options.items():
         assert complete(name, "--") == accepted | {"--help"}, name
     methods = complete("invert", "--method", "")
-    assert len(methods) == len(re.findall(r"&\w+", (ROOT / "stages/method/list.c").read_text()))
+    listed = re.findall(r"&(\w+)_method", (ROOT / "stages/method/list.c").read_text())
+    # A [surface] section chooses waveform, and --method does not.
+    assert methods == {name.replace("_", "-") for name in listed} - {"waveform"}
     for method in methods:
         vadose("simulate", "--tiny", "--epochs", 1, "--method", method, tmp_path / method)
 
