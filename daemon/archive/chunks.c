@@ -114,9 +114,9 @@ bool chunks_write(const chunking *plan, hid_t dataset, const void *values)
     packer with = {.whole = values_at(plan, corner)};
     with.room = 2 * with.whole * plan->value_size + LEAST_PACKED_BYTES;
     with.stream = ARENA_NEW(&heap, struct isal_zstream, 1);
-    with.tables = ARENA_NEW(&heap, uint8_t, ISAL_DEF_LVL1_DEFAULT);
-    with.plane = ARENA_NEW(&heap, uint8_t, with.whole);
-    with.packed = ARENA_NEW(&heap, uint8_t, with.room);
+    with.tables = ARENA_UNSET(&heap, uint8_t, ISAL_DEF_LVL1_DEFAULT);
+    with.plane = ARENA_UNSET(&heap, uint8_t, with.whole);
+    with.packed = ARENA_UNSET(&heap, uint8_t, with.room);
     const uint8_t *next = values;
     bool done = values && !heap.failed;
     for (bool more = true; done && more; more = next_corner(plan, corner)) {

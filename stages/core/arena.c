@@ -19,12 +19,12 @@ static void ask_for_huge_pages(char *data, size_t bytes)
         (void)madvise(data + before, (bytes - before) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 }
 
-void *arena_alloc(arena *heap, size_t count, size_t size)
+static void *take(arena *heap, size_t count, size_t size, bool zeroed)
 {
     const size_t overhead = sizeof(struct arena_block) + ALIGNMENT;
     struct arena_block *block = NULL;
     if (size == 0 || count <= (PTRDIFF_MAX - overhead) / size)
-        block = calloc(1, count * size + overhead);
+        block = zeroed ? calloc(1, count * size + overhead) : malloc(count * size + overhead);
     if (!block) {
         heap->failed = true;
         return NULL;
@@ -36,9 +36,19 @@ void *arena_alloc(arena *heap, size_t count, size_t size)
     return data + (ALIGNMENT - (uintptr_t)data % ALIGNMENT);
 }
 
+void *arena_alloc(arena *heap, size_t count, size_t size)
+{
+    return take(heap, count, size, true);
+}
+
+void *arena_unset(arena *heap, size_t count, size_t size)
+{
+    return take(heap, count, size, false);
+}
+
 void *arena_copy(arena *heap, const void *data, size_t count, size_t size)
 {
-    void *copy = arena_alloc(heap, count, size);
+    void *copy = arena_unset(heap, count, size);
     if (copy && count)
         memcpy(copy, data, count * size);
     return copy;

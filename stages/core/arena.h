@@ -19,3 +19,7 @@ char *arena_text(arena *heap, const char *text);
 void arena_free(arena *heap);
 
 #define ARENA_NEW(heap, type, count) ((type *)arena_alloc(heap, count, sizeof(type)))
+
+/* The same, but not zeroed: for a large array that is written whole before it is read. */
+void *arena_unset(arena *heap, size_t count, size_t size);
+#define ARENA_UNSET(heap, type, count) ((type *)arena_unset(heap, count, sizeof(type)))

@@ -29,7 +29,7 @@ void *bundle_add(bundle *set, const char *name, bundle_type type, size_t rows, s
                  const void *data)
 {
     bundle_array *array = ARENA_NEW(&set->heap, bundle_array, 1);
-    void *values = arena_alloc(&set->heap, rows * columns, value_size(type));
+    void *values = (data ? arena_unset : arena_alloc)(&set->heap, rows * columns, value_size(type));
     if (!array || !values)
         return NULL;
     *array = (bundle_array){.type = type, .rows = rows, .columns = columns, .data = values};

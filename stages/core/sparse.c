@@ -11,6 +11,9 @@ enum { BAND = 32, BAND_VECTORS = BAND / 8 };
 /* Rows that are added to a sum in one pass over it. */
 enum { GROUP = 8 };
 
+/* Columns that one task of symmetric_apply takes. */
+enum { STRIP = 640 };
+
 bool sparse_init(sparse *matrix, size_t most_rows, size_t columns, error *err)
 {
     *matrix = (sparse){.columns = columns,
@@ -88,13 +91,33 @@ WIDE static void add_scaled(size_t size, double weight, const float *row, const 
         sum[j] += weight * (row[j] * (scale ? scale[j] : 1));
 }
 
-void symmetric_apply(const symmetric *matrix, double factor, const double *vector, double *result)
+typedef struct {
+    const symmetric *matrix;
+    const double *vector;
+    double *result;
+} application;
+
+/* Some entries of the result, each summed in the same order on any number of threads. */
+static void apply_task(void *context, size_t item, int worker)
 {
+    (void)worker;
+    const application *job = context;
+    const symmetric *matrix = job->matrix;
     const float *scale = matrix->scale;
+    size_t first = item * STRIP;
+    size_t count = matrix->size - first < STRIP ? matrix->size - first : STRIP;
     for (size_t i = 0; i < matrix->size; i++)
-        if (vector[i] != 0)
-            add_scaled(matrix->size, factor * vector[i] * (scale ? scale[i] : 1),
-                       symmetric_row(matrix, i), scale, result);
+        if (job->vector[i] != 0)
+            add_scaled(count, job->vector[i] * (scale ? scale[i] : 1),
+                       symmetric_row(matrix, i) + first, scale ? scale + first : NULL,
+                       job->result + first);
+}
+
+void symmetric_apply(const symmetric *matrix, const double *vector, double *result, pool *threads)
+{
+    application job = {matrix, vector, NULL};
+    job.result = result;
+    pool_run(threads, (matrix->size + STRIP - 1) / STRIP, apply_task, &job);
 }
 
 typedef struct {

@@ -49,8 +49,8 @@ static inline const float *symmetric_row(const symmetric *matrix, size_t index)
                        : (const float *)matrix->source + index * matrix->stride;
 }
 
-/* result += factor x matrix x vector */
-void symmetric_apply(const symmetric *matrix, double factor, const double *vector, double *result);
+/* result += matrix x vector */
+void symmetric_apply(const symmetric *matrix, const double *vector, double *result, pool *threads);
 
 /* result[row][size] = matrix x middle */
 void sparse_times(const sparse *matrix, const symmetric *middle, float *result, pool *threads);

@@ -1,5 +1,7 @@
 #include "field/belief.h"
 
+#include "core/dense.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +11,8 @@ enum { AT_FORMAT, AT_EPOCH, AT_LEVEL, AT_AIR, AT_NX, AT_NZ, HEADER_SIZE };
 
 /* Beyond so many remembered terms, those of stations and pairs that an epoch does not use go. */
 enum { MOST_REMEMBERED = 2500 };
+
+enum { ROWS_PER_TASK = 128 };
 
 /* The share of its prior variance that a lasting term gains in each epoch. No error lasts for ever,
  * and without this a long campaign would become surer than single precision can hold. */
@@ -117,31 +121,54 @@ static void start_terms(belief *state, const campaign *history)
         }
 }
 
-/* Fills the lower triangle. `entry` says where each stored entry goes, or is -1. */
-static void unpack(belief *state, const stored *old, int *entry)
+typedef struct {
+    belief *state;
+    const stored *old;
+    int *entry;  /* where each stored entry goes, or -1 */
+    size_t *run; /* how many entries from each one on stay side by side */
+} unpacking;
+
+static void place_entries(const unpacking *job)
 {
-    for (size_t i = 0; i < old->size; i++) {
+    const belief *state = job->state;
+    const stored *old = job->old;
+    for (size_t i = old->size; i-- > 0;) {
         if (i < state->nodes)
-            entry[i] = (int)i;
+            job->entry[i] = (int)i;
         else if (i < state->nodes + old->terms)
-            entry[i] = belief_find(state, &old->names[i - state->nodes]);
+            job->entry[i] = belief_find(state, &old->names[i - state->nodes]);
         else
-            entry[i] = (int)(i - old->terms + state->terms);
+            job->entry[i] = (int)(i - old->terms + state->terms);
+        bool joined =
+            i + 1 < old->size && job->entry[i] >= 0 && job->entry[i + 1] == job->entry[i] + 1;
+        job->run[i] = joined ? job->run[i + 1] + 1 : 1;
+    }
+}
+
+/* Fills some rows of the lower triangle. */
+static void unpack_task(void *context, size_t item, int worker)
+{
+    (void)worker;
+    const unpacking *job = context;
+    const int *entry = job->entry;
+    for (size_t i = item * ROWS_PER_TASK; i < job->old->size && i < (item + 1) * ROWS_PER_TASK;
+         i++) {
         if (entry[i] < 0)
             continue;
-        const float *from = old->covariance + i * (i + 1) / 2;
-        float *row = state->covariance + (size_t)entry[i] * state->size;
+        const float *from = job->old->covariance + i * (i + 1) / 2;
+        float *row = job->state->covariance + (size_t)entry[i] * job->state->size;
         float creep = (float)CREEP * row[entry[i]];
-        for (size_t j = 0; j <= i; j++)
+        for (size_t j = 0; j <= i; j += job->run[j])
             if (entry[j] >= 0)
-                row[entry[j]] = from[j];
+                memcpy(row + entry[j], from + j,
+                       (j + job->run[j] <= i ? job->run[j] : i + 1 - j) * sizeof *row);
         row[entry[i]] += creep;
-        state->mean[entry[i]] = old->mean[i];
+        job->state->mean[entry[i]] = job->old->mean[i];
     }
 }
 
 bool belief_recall(belief *state, const bundle *memory, const campaign *history, size_t nodes,
-                   const term *used, size_t count, arena *heap, error *err)
+                   const term *used, size_t count, pool *threads, arena *heap, error *err)
 {
     stored old = {0};
     if (memory && !stored_open(&old, memory, history, nodes, err))
@@ -153,11 +180,14 @@ bool belief_recall(belief *state, const bundle *memory, const campaign *history,
     state->size = state->terms + nodes * (memory ? 2 : 1);
     state->mean = ARENA_NEW(heap, double, state->size);
     state->covariance = ARENA_NEW(heap, float, state->size * state->size);
-    int *entry = ARENA_NEW(heap, int, old.size);
+    unpacking job = {state, &old, ARENA_NEW(heap, int, old.size),
+                     ARENA_NEW(heap, size_t, old.size)};
     if (heap->failed)
         return FAIL_MEMORY(err);
     start_terms(state, history);
-    unpack(state, &old, entry);
+    place_entries(&job);
+    pool_run(threads, (old.size + ROWS_PER_TASK - 1) / ROWS_PER_TASK, unpack_task, &job);
+    dense_mirror(state->size, state->covariance, threads);
     return true;
 }
 

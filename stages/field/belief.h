@@ -4,6 +4,7 @@
 #pragma once
 
 #include "core/bundle.h"
+#include "core/pool.h"
 #include "field/terms.h"
 #include "prior/lattice.h"
 
@@ -33,10 +34,9 @@ typedef struct {
 bool campaign_recall(campaign *history, const bundle *memory, const lattice *nodes, error *err);
 
 /* The belief before an epoch's picks are seen: the memory's, with the terms in `used` added. New
- * terms get the variance in `history`. At the baseline the ground is left at zero. Only the lower
- * triangle of the covariance is set. */
+ * terms get the variance in `history`. At the baseline the ground is left at zero. */
 bool belief_recall(belief *state, const bundle *memory, const campaign *history, size_t nodes,
-                   const term *used, size_t count, arena *heap, error *err);
+                   const term *used, size_t count, pool *threads, arena *heap, error *err);
 
 /* Writes the memory for the next epoch, from the lower triangle of the covariance. */
 bool belief_store(const belief *state, const campaign *history, const lattice *nodes,

@@ -72,7 +72,7 @@ bool bending_init(problem *task, error *err)
     set->new_offsets = ARENA_NEW(heap, float, PROBES *nodes);
     set->old_misses = ARENA_NEW(heap, float, PROBES *rows);
     set->misses = ARENA_NEW(heap, float, PROBES *rows);
-    set->taper = ARENA_NEW(heap, float, rows *rows);
+    set->taper = ARENA_UNSET(heap, float, rows *rows);
     set->pair = ARENA_NEW(heap, int, rows);
     set->twin = ARENA_NEW(heap, bool, rows);
     if (heap->failed)
@@ -94,11 +94,13 @@ bool bending_init(problem *task, error *err)
 }
 
 /* How rough the unseen detail is, is itself in doubt, so the probes differ in it: log-normally,
- * with a mean square near 1. */
-static double roughness(size_t probe)
+ * with a mean square near 1. A front is rougher than its textures, as it follows single layers. */
+static float roughness(const problem *task, size_t probe)
 {
     const double spread = 0.45;
-    return exp(spread * (gsl_cdf_ugaussian_Pinv(((double)probe + 0.5) / PROBES) - spread / 2));
+    const double front = 1.4;
+    double score = gsl_cdf_ugaussian_Pinv(((double)probe + 0.5) / PROBES);
+    return (float)((task->history.epoch > 0 ? front : 1) * exp(spread * (score - spread / 2)));
 }
 
 /* Leaves the Cholesky factor of the step's posterior covariance in `square`. */
@@ -122,14 +124,17 @@ bool bending_scatter(problem *task, error *err)
     probes *set = &task->bending;
     size_t nodes = task->state.nodes;
     arena heap = {0};
-    float *square = ARENA_NEW(&heap, float, nodes *nodes);
-    float *cross = ARENA_NEW(&heap, float, task->model.size *nodes);
+    float *square = ARENA_UNSET(&heap, float, nodes *nodes);
+    float *cross = ARENA_UNSET(&heap, float, task->model.size *nodes);
     bool done = !heap.failed || FAIL_MEMORY(err);
     /* If rounding spoils the factor, the probes keep the spread that they have. */
     if (done && factor_step(task, square, cross)) {
         random_stream stream = random_start(1, task->history.epoch);
-        for (size_t i = 0; i < PROBES * nodes; i++)
-            set->new_offsets[i] = (float)(roughness(i / nodes) * random_normal(&stream));
+        for (size_t probe = 0; probe < PROBES; probe++) {
+            float sd = roughness(task, probe);
+            for (size_t i = 0; i < nodes; i++)
+                set->new_offsets[probe * nodes + i] = sd * (float)random_normal(&stream);
+        }
         dense_colour(nodes, square, PROBES, set->new_offsets, NULL);
         centre_rows(set->new_offsets, nodes);
         set->spread = true;
@@ -150,6 +155,16 @@ bool bending_linearise(problem *task, const double *centre_ns_m, error *err)
     if (set->spread)
         set_part(task);
     return true;
+}
+
+double bending_variance(const problem *task)
+{
+    const evidence_part *part = task->bending.part;
+    size_t rows = task->data.count;
+    double sum = 0;
+    for (size_t row = 0; row < rows; row++)
+        sum += part->values[row * rows + row];
+    return part->variance * sum / (double)rows;
 }
 
 void bending_add(problem *task, double variance)

@@ -21,3 +21,6 @@ bool bending_linearise(problem *task, const double *centre_ns_m, error *err);
 
 /* Adds that part, times `variance`, to the state's covariance of the pairs' terms. */
 void bending_add(problem *task, double variance);
+
+/* Of the bending error, in the mean over the stacks. */
+double bending_variance(const problem *task);

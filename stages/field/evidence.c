@@ -18,8 +18,8 @@ bool evidence_init(evidence *model, size_t size, const sparse *rays, arena *heap
         .data = ARENA_NEW(heap, double, size),
         .fixed = ARENA_NEW(heap, float, size *size),
         .fixed_diagonal = ARENA_NEW(heap, double, size),
-        .unknowns = ARENA_NEW(heap, float, rays->columns * rays->columns),
-        .projected = ARENA_NEW(heap, float, size *size),
+        .unknowns = ARENA_UNSET(heap, float, rays->columns * rays->columns),
+        .projected = ARENA_UNSET(heap, float, size *size),
         .factor = ARENA_NEW(heap, float, size *size),
         .alpha = ARENA_NEW(heap, double, size),
     };

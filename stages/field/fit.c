@@ -40,7 +40,8 @@ static const round_plan LATER[] = {
 
 enum { MOST_ROUNDS = 16 };
 
-/* The fit has settled when a step moves the times by less than this share of their noise. */
+/* The fit has settled when a step moves the times by less than this share of their noise and
+ * bending error. */
 static const double SETTLED = 0.5;
 
 typedef struct {
@@ -63,14 +64,14 @@ static double centre_at(const fit *work, size_t node)
     return work->task->history.anchor[node] + state->mean[change] + work->target[change];
 }
 
-/* The RMS shift that a move of the ground gives the times, in units of their noise. A shift common
- * to all rays trades against time zero, bends none of them, and does not count. */
-static double shift_of(const problem *task, const double *move_ns_m)
+/* The RMS shift that a move of the ground gives the times, in units of their noise and `slack_ns2`.
+ * A shift common to all rays trades against time zero, bends none of them, and does not count. */
+static double shift_of(const problem *task, const double *move_ns_m, double slack_ns2)
 {
     double rows = (double)task->rays.rows;
     double mean_ns = 0;
     double square = 0;
-    double noise = 0;
+    double noise = slack_ns2;
     for (size_t row = 0; row < task->rays.rows; row++) {
         double shift_ns = sparse_dot(&task->rays, row, move_ns_m);
         mean_ns += shift_ns / rows;
@@ -90,13 +91,13 @@ static double take_step(const fit *work, double length)
     memset(work->target, 0, state->size * sizeof(double));
     sparse_spread(&task->design, task->model.alpha, work->pull);
     symmetric step = symmetric_stored(state->nodes, task->model.unknowns, state->nodes);
-    symmetric_apply(&step, 1, work->pull, work->target);
+    symmetric_apply(&step, work->pull, work->target, task->input->threads);
     for (size_t i = 0; i < state->nodes; i++)
         work->step_ns_m[i] += length * (work->target[i] - work->step_ns_m[i]);
     if (belief_has_change(state))
         memcpy(work->target + belief_seen(state), work->target, state->nodes * sizeof(double));
     symmetric known = belief_matrix(state, state->size);
-    symmetric_apply(&known, 1, work->pull, work->target);
+    symmetric_apply(&known, work->pull, work->target, task->input->threads);
 
     double *move_ns_m = work->pull;
     for (size_t i = 0; i < state->nodes; i++) {
@@ -105,7 +106,7 @@ static double take_step(const fit *work, double length)
         move_ns_m[i] = centre_at(work, i) - work->traced_ns_m[i];
         work->centre_ns_m[i] += length * (centre_at(work, i) - work->centre_ns_m[i]);
     }
-    return shift_of(task, move_ns_m);
+    return shift_of(task, move_ns_m, bending_variance(task));
 }
 
 /* The change since the baseline, in the scratch. */
@@ -189,8 +190,8 @@ static bool is_worth_remembering(const fit *work)
     const double least_shift = 2;
     const problem *task = work->task;
     return task->history.epoch <= ALWAYS_REMEMBERED ||
-           shift_of(task, work->step_ns_m) >
-               fmax(least_shift, fair_share * shift_of(task, change_of(work)));
+           shift_of(task, work->step_ns_m, 0) >
+               fmax(least_shift, fair_share * shift_of(task, change_of(work), 0));
 }
 
 bool fit_problem(problem *task, double share, error *err)

@@ -2,12 +2,16 @@
 
 #include "core/dense.h"
 #include "core/random.h"
+#include "core/wide.h"
 #include "sample/sobol.h"
 
 #include <cblas.h>
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+enum { QUANTILES = 4096, TAIL = 64 };
 
 typedef struct {
     const posterior *law;
@@ -17,7 +21,18 @@ typedef struct {
     double *points; /* [worker][dimension] */
     float *doubts;  /* [draw][doubt] */
     float *draws;
+    float *quantiles; /* of the normal, at each multiple of 1 / QUANTILES */
 } drawing;
+
+/* Away from the tails, a line between the table's entries is within 1e-5. */
+static float normal_at(const float *quantiles, double probability)
+{
+    int below = (int)(probability * QUANTILES);
+    if (below < TAIL || below >= QUANTILES - TAIL)
+        return (float)gsl_cdf_ugaussian_Pinv(probability);
+    float way = (float)(probability * QUANTILES - below);
+    return quantiles[below] + way * (quantiles[below + 1] - quantiles[below]);
+}
 
 static void normals_task(void *context, size_t draw, int worker)
 {
@@ -30,9 +45,18 @@ static void normals_task(void *context, size_t draw, int worker)
     for (size_t k = 0; k < doubts + size; k++) {
         float *to =
             k < doubts ? &job->doubts[draw * doubts + k] : &job->draws[draw * size + k - doubts];
-        *to = (float)(k < job->dimensions ? gsl_cdf_ugaussian_Pinv(point[k])
-                                          : random_normal(&stream));
+        *to = k < job->dimensions ? normal_at(job->quantiles, point[k])
+                                  : (float)random_normal(&stream);
     }
+}
+
+/* Between distant holes, first arrivals keep to the fastest layers for so long that the Gaussian is
+ * too sure of the rest. The law is fitted to simulated campaigns 4, 7 and 10 m wide. */
+static float widening(const panel *cells)
+{
+    const double trusted_m = 5;
+    const double most = 1.6;
+    return (float)fmin(pow(fmax(cells->columns * cells->cell_m / trusted_m, 1), 0.6), most);
 }
 
 float *members_draw(problem *task, const posterior *law, size_t count, error *err)
@@ -43,7 +67,8 @@ float *members_draw(problem *task, const posterior *law, size_t count, error *er
     job.dimensions = (size_t)fmin((double)(law->doubts + law->size), SOBOL_MOST_DIMENSIONS);
     job.points = ARENA_NEW(&task->heap, double, pool_size(threads) * job.dimensions);
     job.doubts = ARENA_NEW(&task->heap, float, half * law->doubts);
-    job.draws = ARENA_NEW(&task->heap, float, 2 * half * law->size);
+    job.draws = ARENA_UNSET(&task->heap, float, 2 * half * law->size);
+    job.quantiles = ARENA_NEW(&task->heap, float, QUANTILES);
     if (task->heap.failed) {
         (void)FAIL_MEMORY(err);
         return NULL;
@@ -52,6 +77,8 @@ float *members_draw(problem *task, const posterior *law, size_t count, error *er
     if (!sequence)
         return NULL;
     job.sequence = sequence;
+    for (int k = TAIL; k <= QUANTILES - TAIL; k++)
+        job.quantiles[k] = (float)gsl_cdf_ugaussian_Pinv((double)k / QUANTILES);
     pool_run(threads, half, normals_task, &job);
     sobol_free(sequence);
 
@@ -61,10 +88,11 @@ float *members_draw(problem *task, const posterior *law, size_t count, error *er
                 job.doubts, (int)law->doubts, law->doubt, size, 1, job.draws, size);
     /* The second half mirrors the first. That costs nothing, makes the mean exact, and leaves the
      * ends of an interval as sure as independent draws would. */
+    float wider = widening(task->input->cells);
     for (float *draw = job.draws; draw < job.draws + half * law->size; draw += law->size)
         for (size_t i = 0; i < law->size; i++) {
-            draw[half * law->size + i] = law->mean[i] - draw[i];
-            draw[i] += law->mean[i];
+            draw[half * law->size + i] = law->mean[i] - wider * draw[i];
+            draw[i] = law->mean[i] + wider * draw[i];
         }
     return job.draws;
 }
@@ -147,25 +175,27 @@ typedef struct {
     float *scratch; /* [worker][2][node] */
 } publishing;
 
-static float slowness_of(const publishing *job, size_t member, size_t node, bool baseline)
+WIDE static void add_member(const publishing *job, size_t member, bool baseline, float weight,
+                            float *restrict sum)
 {
-    const float *draw = job->draws + member % job->task->output->ground.members * job->law->size;
-    return baseline ? draw[node] - draw[job->law->change + node] : draw[node];
+    const float *now = job->draws + member % job->task->output->ground.members * job->law->size;
+    const float *change = now + job->law->change;
+    for (size_t i = 0; i < job->task->state.nodes; i++)
+        sum[i] += weight * (baseline ? now[i] - change[i] : now[i]);
 }
 
 /* The detail between the lattice's columns comes from the difference of two other members. */
-static void fill_ground(const publishing *job, size_t member, bool baseline, float *values,
-                        float *ground)
+WIDE static void fill_ground(const publishing *job, size_t member, bool baseline, float *values,
+                             float *ground)
 {
     const lattice *nodes = &job->task->nodes;
     size_t count = lattice_nodes(nodes);
     size_t apart = job->task->output->ground.members / 5; /* never a mirror image */
     float *other = values + count;
-    for (size_t i = 0; i < count; i++) {
-        values[i] = slowness_of(job, member, i, baseline);
-        other[i] = (float)M_SQRT1_2 * (slowness_of(job, member + apart, i, baseline) -
-                                       slowness_of(job, member + 2 * apart, i, baseline));
-    }
+    memset(values, 0, 2 * count * sizeof *values);
+    add_member(job, member, baseline, 1, values);
+    add_member(job, member + apart, baseline, (float)M_SQRT1_2, other);
+    add_member(job, member + 2 * apart, baseline, -(float)M_SQRT1_2, other);
     lattice_expand(nodes, values, ground);
     lattice_roughen(nodes, other, ground);
     for (size_t i = 0; i < grid_nodes(&nodes->fine); i++)
@@ -194,9 +224,9 @@ bool members_publish(problem *task, const posterior *law, const float *draws, si
     ground->nodes = task->nodes.fine;
     ground->members = count;
     ground->weight = ARENA_NEW(&output->heap, double, count);
-    ground->slowness_ns_m = ARENA_NEW(&output->heap, float, count *nodes);
+    ground->slowness_ns_m = ARENA_UNSET(&output->heap, float, count *nodes);
     if (belief_has_change(&task->state))
-        ground->baseline_ns_m = ARENA_NEW(&output->heap, float, count *nodes);
+        ground->baseline_ns_m = ARENA_UNSET(&output->heap, float, count *nodes);
     publishing job = {task, law, draws,
                       ARENA_NEW(&task->heap, float, 2 * task->state.nodes * pool_size(threads))};
     if (output->heap.failed || task->heap.failed)

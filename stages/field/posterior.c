@@ -60,7 +60,7 @@ static void direct_task(void *context, size_t k, int worker)
     const evidence_part *part = &task->model.parts[k];
     double *slope = job->direct + k * state->size;
     if (part->form == PART_UNKNOWNS) {
-        symmetric_apply(&part->unknowns, 1, job->pull, slope);
+        symmetric_apply(&part->unknowns, job->pull, slope, NULL);
         if (belief_has_change(state))
             memcpy(slope + belief_seen(state), slope, state->nodes * sizeof *slope);
     }
@@ -159,7 +159,7 @@ static bool allocate(problem *task, posterior *law, error *err)
     law->mean = ARENA_NEW(&task->heap, float, law->size);
     law->root = ARENA_NEW(&task->heap, float, law->size * law->size);
     law->doubt = ARENA_NEW(&task->heap, float, law->doubts * law->size);
-    law->whitened_gain = ARENA_NEW(&task->heap, float, task->model.size * state->size);
+    law->whitened_gain = ARENA_UNSET(&task->heap, float, task->model.size * state->size);
     return !task->heap.failed || FAIL_MEMORY(err);
 }
 

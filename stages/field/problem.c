@@ -1,6 +1,5 @@
 #include "field/problem.h"
 
-#include "core/dense.h"
 #include "sirt/sirt.h"
 
 #include <cblas.h>
@@ -100,7 +99,8 @@ static bool recall_state(problem *task, error *err)
             variance[kind] = pow(term_families[kind].sd_ns.median, 2);
     variance[TERM_TIME_ZERO] = pow(task->input->errors->time_zero_sd_ns, 2);
     return belief_recall(&task->state, task->input->memory, &task->history,
-                         lattice_nodes(&task->nodes), used, count, &task->heap, err);
+                         lattice_nodes(&task->nodes), used, count, task->input->threads,
+                         &task->heap, err);
 }
 
 static void start_ground(problem *task)
@@ -222,7 +222,6 @@ bool problem_init(problem *task, const method_input *input, const lattice *nodes
         history->air = panel_feels_air(input->cells);
     }
     start_ground(task);
-    dense_mirror(task->state.size, task->state.covariance, input->threads);
     return textures_init(&task->ground, nodes, input->cells, task->cover, history, &task->heap,
                          err) &&
            sparse_init(&task->rays, task->data.count, lattice_nodes(nodes), err) &&

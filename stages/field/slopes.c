@@ -10,7 +10,7 @@
 #include <cblas.h>
 #include <math.h>
 
-enum { SKETCHES = 64, SPACES = 2 };
+enum { SKETCHES = 64, SPACES = 2, BAND = 128, HALVES = 2 };
 
 /* The data, or the unknowns that lie behind it. */
 typedef struct {
@@ -30,42 +30,61 @@ typedef struct {
 
 static space space_new(size_t size, arena *heap)
 {
-    return (space){size, ARENA_NEW(heap, float, size *SKETCHES), ARENA_NEW(heap, float, size *size),
-                   ARENA_NEW(heap, float, size)};
+    return (space){size, ARENA_NEW(heap, float, size *SKETCHES),
+                   ARENA_UNSET(heap, float, size *size), ARENA_NEW(heap, float, size)};
 }
 
-static void sketch_data(const evidence *model, const space *data)
+static void start_sketch(const evidence *model, const space *data)
 {
     random_stream stream = random_start(1, 0);
     for (size_t i = 0; i < data->size; i++) {
         data->sketch[i * SKETCHES + i % SKETCHES] = random_bits(&stream) & 1 ? 1 : -1;
         data->alpha[i] = (float)model->alpha[i];
     }
-    cblas_strsm(CblasRowMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, (int)data->size,
-                SKETCHES, 1, model->factor, (int)data->size, data->sketch, SKETCHES);
 }
 
-WIDE static void sketch_unknowns(const sparse *rays, const space *data, const space *unknowns)
+WIDE static void sketch_unknowns(const sparse *rays, const float *data, float *unknowns)
 {
     for (size_t row = 0; row < rays->rows; row++)
         for (size_t k = rays->start[row]; k < rays->start[row + 1]; k++) {
-            float *restrict to = unknowns->sketch + (size_t)rays->column[k] * SKETCHES;
-            const float *restrict from = data->sketch + row * SKETCHES;
-            for (int j = 0; j < SKETCHES; j++)
+            float *restrict to = unknowns + (size_t)rays->column[k] * SKETCHES;
+            const float *restrict from = data + row * SKETCHES;
+            for (int j = 0; j < SKETCHES / HALVES; j++)
                 to[j] += rays->value[k] * from[j];
-            unknowns->alpha[rays->column[k]] += rays->value[k] * data->alpha[row];
         }
 }
 
+static void sketch_task(void *context, size_t half, int worker)
+{
+    (void)worker;
+    const measuring *job = context;
+    const sparse *rays = job->model->rays;
+    const space *data = &job->spaces[0];
+    const space *unknowns = &job->spaces[1];
+    size_t first = half * SKETCHES / HALVES;
+    cblas_strsm(CblasRowMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, (int)data->size,
+                SKETCHES / HALVES, 1, job->model->factor, (int)data->size, data->sketch + first,
+                SKETCHES);
+    sketch_unknowns(rays, data->sketch + first, unknowns->sketch + first);
+    for (size_t row = 0; half == 0 && row < rays->rows; row++)
+        for (size_t k = rays->start[row]; k < rays->start[row + 1]; k++)
+            unknowns->alpha[rays->column[k]] += rays->value[k] * data->alpha[row];
+}
+
+/* One band of rows of one space, the longest first. */
 static void invert_task(void *context, size_t item, int worker)
 {
     (void)worker;
     const measuring *job = context;
-    const space *own = &job->spaces[item];
-    if (item > 0)
-        sketch_unknowns(job->model->rays, &job->spaces[0], own);
-    cblas_ssyrk(CblasRowMajor, CblasLower, CblasNoTrans, (int)own->size, SKETCHES, 1, own->sketch,
-                SKETCHES, 0, own->inverse, (int)own->size);
+    const space *own = &job->spaces[item % SPACES];
+    size_t skipped = item / SPACES * BAND;
+    if (skipped >= own->size)
+        return;
+    size_t end = own->size - skipped;
+    size_t first = end > BAND ? end - BAND : 0;
+    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)(end - first), (int)end, SKETCHES, 1,
+                own->sketch + first * SKETCHES, SKETCHES, own->sketch, SKETCHES, 0,
+                own->inverse + first * own->size, (int)own->size);
 }
 
 /* Takes row i of a part, left of the diagonal, both as a row and as a column. It adds to `pull`,
@@ -140,8 +159,10 @@ bool slopes_measure(const evidence *model, pool *threads, slopes *result, arena 
     if (ready) {
         for (size_t i = 0; i < model->size + unknowns; i++)
             job.ones[i] = 1;
-        sketch_data(model, &job.spaces[0]);
-        pool_run(threads, SPACES, invert_task, &job);
+        size_t most = model->size > unknowns ? model->size : unknowns;
+        start_sketch(model, &job.spaces[0]);
+        pool_run(threads, HALVES, sketch_task, &job);
+        pool_run(threads, SPACES * (most / BAND + 1), invert_task, &job);
         pool_run(threads, model->count, part_task, &job);
     }
     arena_free(&own);

@@ -3,8 +3,9 @@
 #include "moisture/summary.h"
 
 #include "core/wide.h"
+#include "moisture/tile.h"
 
-enum { GAUSS_POINTS = 2, BOXES_PER_REPORT = 512, CURVE_TERMS = 5 };
+enum { GAUSS_POINTS = 2, CELLS_PER_TASK = 15, TASKS_PER_REPORT = 64, CURVE_TERMS = 5 };
 
 /* Keeps the soil's draws apart from the streams that methods take from the same seed. */
 static const uint64_t SOIL_STREAMS = 0x736F696C;
@@ -20,7 +21,7 @@ typedef struct {
 typedef struct {
     double *eps, *theta, *old_eps, *baseline;
     float *rounded;
-    float *corners; /* [4][member] */
+    tile now[2], before[2]; /* for even and odd columns, as a cell may lie across two */
     error failure;
 } workspace;
 
@@ -29,7 +30,7 @@ typedef struct {
     moisture_map *map;
     double *curves; /* [term of moisture_curve][member], so that members go in vector lanes */
     workspace *workspaces;
-    size_t first_box; /* zones come first, then cells */
+    size_t first_task; /* zones come first, then runs of cells */
 } job;
 
 /* Beyond the last node the ground is that of the edge. */
@@ -49,33 +50,19 @@ static piece piece_from(double start, double limit, int nodes)
     return part;
 }
 
-static void fetch_corners(const ensemble *ground, const float *slowness_ns_m, const piece *across,
-                          const piece *down, float *corners)
-{
-    size_t nz = (size_t)ground->nodes.nz;
-    size_t members = ground->members;
-    size_t stride = grid_nodes(&ground->nodes);
-    const float *from = slowness_ns_m + (size_t)across->node * nz + (size_t)down->node;
-    for (size_t m = 0; m < members; m++, from += stride) {
-        corners[m] = from[0];
-        corners[members + m] = from[1];
-        corners[2 * members + m] = from[nz];
-        corners[3 * members + m] = from[nz + 1];
-    }
-}
-
 /* Adds `share` of the piece's mean to each member's sums. */
-WIDE static void add_piece(const job *work, const float *corners, piece across, piece down,
-                           double share, double *restrict eps, double *restrict theta)
+WIDE static void add_piece(const job *work, tile *near, piece across, piece down, double share,
+                           double *restrict eps, double *restrict theta)
 {
     size_t count = work->input->ground->members;
     const double *terms = work->curves;
+    tile_corners at = tile_look(near, across.node, down.node);
     share /= GAUSS_POINTS * GAUSS_POINTS;
     for (size_t m = 0; m < count; m++) {
         moisture_curve curve = {terms[m], terms[count + m], terms[2 * count + m],
                                 terms[3 * count + m], terms[4 * count + m]};
-        double left[] = {corners[m], corners[count + m]};
-        double right[] = {corners[2 * count + m], corners[3 * count + m]};
+        double left[] = {at.left[0][m], at.left[1][m]};
+        double right[] = {at.right[0][m], at.right[1][m]};
         double eps_sum = 0;
         double theta_sum = 0;
         for (int i = 0; i < GAUSS_POINTS; i++) {
@@ -105,15 +92,14 @@ static void average_over(const job *work, box area, workspace *sums)
 
     for (double x = left; x < right;) {
         piece across = piece_from(x, right, nodes->nx);
+        int side = across.node % 2;
         for (double z = top; z < bottom;) {
             piece down = piece_from(z, bottom, nodes->nz);
             double share = (across.end - x) * (down.end - z) / ((right - left) * (bottom - top));
-            fetch_corners(ground, ground->slowness_ns_m, &across, &down, sums->corners);
-            add_piece(work, sums->corners, across, down, share, sums->eps, sums->theta);
-            if (ground->baseline_ns_m) {
-                fetch_corners(ground, ground->baseline_ns_m, &across, &down, sums->corners);
-                add_piece(work, sums->corners, across, down, share, sums->old_eps, sums->baseline);
-            }
+            add_piece(work, &sums->now[side], across, down, share, sums->eps, sums->theta);
+            if (ground->baseline_ns_m)
+                add_piece(work, &sums->before[side], across, down, share, sums->old_eps,
+                          sums->baseline);
             z = down.end;
         }
         x = across.end;
@@ -153,15 +139,17 @@ static void summarise_item(void *context, size_t item, int worker)
     const job *work = context;
     const moisture_input *input = work->input;
     workspace *sums = &work->workspaces[worker];
-    item += work->first_box;
+    item += work->first_task;
     if (item < input->zone_count) {
         zone_moisture *zone = &work->map->zones[item];
         summarise_box(work, input->zones[item], sums, &zone->summary, zone->theta, zone->change);
-    } else {
-        size_t cell = item - input->zone_count;
+        return;
+    }
+    size_t first = (item - input->zone_count) * CELLS_PER_TASK;
+    for (size_t cell = first; cell < first + CELLS_PER_TASK && cell < panel_cells(input->cells);
+         cell++)
         summarise_box(work, cell_box(input->cells, (int)cell), sums, &work->map->cells[cell],
                       sums->rounded, sums->rounded);
-    }
 }
 
 static bool allocate_map(const moisture_input *input, moisture_map *map)
@@ -175,10 +163,26 @@ static bool allocate_map(const moisture_input *input, moisture_map *map)
     return !map->heap.failed;
 }
 
+static workspace workspace_new(const ensemble *ground, arena *heap)
+{
+    size_t members = ground->members;
+    workspace made = {.eps = ARENA_NEW(heap, double, members),
+                      .theta = ARENA_NEW(heap, double, members),
+                      .old_eps = ARENA_NEW(heap, double, members),
+                      .baseline = ARENA_NEW(heap, double, members),
+                      .rounded = ARENA_NEW(heap, float, members)};
+    for (int side = 0; side < 2; side++) {
+        made.now[side] = tile_new(ground, ground->slowness_ns_m, heap);
+        made.before[side] = tile_new(ground, ground->baseline_ns_m, heap);
+    }
+    return made;
+}
+
 static bool prepare(job *work, arena *scratch)
 {
     const moisture_input *input = work->input;
-    size_t members = input->ground->members;
+    const ensemble *ground = input->ground;
+    size_t members = ground->members;
     work->curves = ARENA_NEW(scratch, double, CURVE_TERMS *members);
     work->workspaces = ARENA_NEW(scratch, workspace, pool_size(input->threads));
     if (scratch->failed)
@@ -191,24 +195,20 @@ static bool prepare(job *work, arena *scratch)
             work->curves[k * members + m] = terms[k];
     }
     for (int i = 0; i < pool_size(input->threads); i++)
-        work->workspaces[i] = (workspace){.eps = ARENA_NEW(scratch, double, members),
-                                          .theta = ARENA_NEW(scratch, double, members),
-                                          .old_eps = ARENA_NEW(scratch, double, members),
-                                          .baseline = ARENA_NEW(scratch, double, members),
-                                          .rounded = ARENA_NEW(scratch, float, members),
-                                          .corners = ARENA_NEW(scratch, float, 4 * members)};
+        work->workspaces[i] = workspace_new(ground, scratch);
     return !scratch->failed;
 }
 
 static bool summarise_all(job *work, error *err)
 {
     const moisture_input *input = work->input;
-    size_t boxes = input->zone_count + panel_cells(input->cells);
-    for (; work->first_box < boxes; work->first_box += BOXES_PER_REPORT) {
-        size_t left = boxes - work->first_box;
-        if (!progress_report(input->watcher, "moisture", 1 - (double)left / (double)boxes, err))
+    size_t tasks =
+        input->zone_count + (panel_cells(input->cells) + CELLS_PER_TASK - 1) / CELLS_PER_TASK;
+    for (; work->first_task < tasks; work->first_task += TASKS_PER_REPORT) {
+        size_t left = tasks - work->first_task;
+        if (!progress_report(input->watcher, "moisture", 1 - (double)left / (double)tasks, err))
             return false;
-        pool_run(input->threads, left < BOXES_PER_REPORT ? left : BOXES_PER_REPORT, summarise_item,
+        pool_run(input->threads, left < TASKS_PER_REPORT ? left : TASKS_PER_REPORT, summarise_item,
                  work);
     }
     for (int i = 0; i < pool_size(input->threads); i++)

@@ -18,7 +18,7 @@ bool kernel_init(kernel *correlation, const lattice *nodes, double across_m, dou
     int nx = nodes->nx;
     int nz = nodes->nz;
     float *by_lag = ARENA_NEW(heap, float, lattice_nodes(nodes));
-    float *entry = ARENA_NEW(heap, float, (size_t)nz *(2 * nx - 1) * nz);
+    float *entry = ARENA_UNSET(heap, float, (size_t)nz *(2 * nx - 1) * nz);
     if (!by_lag || !entry)
         return FAIL_MEMORY(err);
     *correlation = (kernel){*nodes, entry};

@@ -1,5 +1,7 @@
 #include "prior/lattice.h"
 
+#include "core/wide.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -19,7 +21,7 @@ size_t lattice_place(const lattice *nodes, size_t node)
     return node / nz * nodes->every * nz + node % nz;
 }
 
-void lattice_expand(const lattice *nodes, const float *values, float *fine)
+WIDE void lattice_expand(const lattice *nodes, const float *values, float *fine)
 {
     size_t nz = nodes->nz;
     for (int ix = 0; ix < nodes->fine.nx; ix++, fine += nz) {
@@ -31,7 +33,7 @@ void lattice_expand(const lattice *nodes, const float *values, float *fine)
     }
 }
 
-void lattice_roughen(const lattice *nodes, const float *other, float *fine)
+WIDE void lattice_roughen(const lattice *nodes, const float *other, float *fine)
 {
     size_t nz = nodes->nz;
     for (int ix = 0; ix < nodes->fine.nx; ix++, fine += nz) {
