@@ -24,7 +24,7 @@ STEP_MS = """const slider = document.getElementById('epoch'), began = performanc
     return (performance.now() - began) / 20"""
 PICTURE_STYLE = """document.body.appendChild(document.createElement('style')).textContent =
     '#state, #tiles, #histories, .heading, #thinning, #quality, #cell-help, ' +
-    '#cell-charts figure:nth-child(3) {display: none} #standfirst {margin-bottom: 20px}'"""
+    '#threshold, .masthead {display: none} h1 {margin-top: 0} #standfirst {margin-bottom: 16px}'"""
 
 
 def invert(folder, *options, zones=()):
@@ -55,7 +55,9 @@ def measure(browser, output, page):
 
 
 def take_picture(browser, folder, path):
-    browser.open(invert(folder, "--epochs", 10, "--days", 7) / "report.html")
+    browser.open(
+        invert(folder, "--epochs", 10, "--days", 7, "--spacing", 5, "--bottom", 10) / "report.html"
+    )
     browser.run(PICTURE_STYLE)
     ground = browser.find("#ground").rect
     clip = {"x": 40, "y": 0, "width": 1200, "height": ground["y"] + ground["height"] + 24}

@@ -3,6 +3,7 @@
 import base64
 import json
 import re
+import shutil
 from contextlib import closing
 from pathlib import Path
 
@@ -164,6 +165,22 @@ def test_chains_that_have_not_converged_give_no_verdict(browser, tmp_path):
     assert "has not converged" in browser.find("#epoch-warning").text
     assert "Chains" in browser.texts("#quality h3")
     assert browser.texts("#quality .memory")
+    assert_clean(browser)
+
+
+def test_a_poor_last_survey_is_shown_but_does_not_speak(browser, dried, tmp_path):
+    with h5py.File(max(shutil.copytree(dried, tmp_path / "out").glob("*.h5")), "r+") as archive:
+        archive.attrs["sound"] = "false"
+        archive["zones/change_mean"][:] = 5
+    vadose("report", "-o", "poor.html", "out")
+    browser.open("poor.html")
+    assert "The ground has dried" in browser.text("h1")
+    assert "The last survey was poor, so this is as of 31 Mar" in browser.text("#standfirst")
+    assert browser.text("#histories .when") == "31 Mar"
+    assert browser.find("#histories .line").get_attribute("d").count("L") == 2
+    ring, frame = browser.find("#histories .poor").rect, browser.find("#histories svg").rect
+    assert frame["y"] < ring["y"] < frame["y"] + 20
+    assert "This survey is poor" in browser.find("#epoch-warning").text
     assert_clean(browser)
 
 

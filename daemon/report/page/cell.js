@@ -31,12 +31,12 @@ function cellHistoryChart(quantity, width) {
   const rows = cellRows(quantity);
   const title = `History of ${QUANTITY_NAMES[quantity].toLowerCase()}`;
   const label = `${title}: from ${bandText(rows[0].band, quantity)} to ${bandText(rows.at(-1).band, quantity)}`;
-  const y = padded(extent(rows.flatMap((row) => row.band)), 0.08, 0.01);
+  const y = padded(extent(trusted(rows).flatMap((row) => row.band)), 0.08, 0.01);
   const plot = chart({ width, height: 116, x: campaignSpan(panel), y, time: true, label });
   if (quantity === "change") plot.level(0, "axis");
   if (threshold.of === quantity) plot.level(threshold.level, "limit");
   plot.upright(panel.epochs[view.epoch].at, "now");
-  drawBand(plot, rows);
+  drawBand(plot, trusted(rows));
   drawSurveys(plot, rows);
   return figure(title, "mean and 90\u00a0% interval", plot.node);
 }

@@ -75,10 +75,10 @@ function drawBand(plot, rows) {
   plot.line(edge(0));
 }
 
-/** Marks each survey where there is room, and always the poor ones. */
+/** Marks each survey where there is room, and always the poor ones: at the edge, if beyond it. */
 function drawSurveys(plot, rows) {
   const FEW = 20;
-  const points = (sound) => rows.filter((row) => row.sound === sound).map(({ at, band }) => [at, band[0]]);
+  const points = (sound) => rows.filter((row) => row.sound === sound).map(({ at, band }) => [at, clamp(band[0], ...padded(plot.y, -0.04, 0))]);
   if (rows.length <= FEW) plot.dots(points(true), "dots");
   plot.rings(points(false), "poor");
 }

@@ -2,8 +2,7 @@
 
 /** The ends come from every epoch's summary, so they do not move with the slider. */
 function panelScales(panel) {
-  const sound = panel.epochs.filter((epoch) => epoch.sound);
-  const reach = (name) => extent((sound.length > 1 ? sound : panel.epochs).flatMap((epoch) => epoch.cells[name]));
+  const reach = (name) => extent(trusted(panel.epochs).flatMap((epoch) => epoch.cells[name]));
   const largest = (name, least) => rounded([0, Math.max(least, ...reach(name).map(Math.abs))])[1];
   /* Where nothing has changed, a scale that fitted the noise would paint it boldly. */
   const change = largest("change", 0.01);

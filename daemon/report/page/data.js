@@ -61,6 +61,12 @@ function loadSite() {
   return facts;
 }
 
+/** The sound epochs or rows, unless they are too few to make a history. A poor one can be wild. */
+function trusted(rows) {
+  const sound = rows.filter((row) => row.sound);
+  return sound.length > 1 ? sound : rows;
+}
+
 /** A baseline alone has no change to show. */
 const quantitiesOf = (panel) => (panel.isSingle ? ["theta"] : ["theta", "change"]);
 

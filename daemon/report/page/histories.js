@@ -8,8 +8,7 @@ function zoneRows(panel, index, quantity) {
 
 /** One range for all zones, so that they can be compared. A poor epoch may lie outside it. */
 function historyRange(panel, quantity) {
-  const sound = panel.epochs.filter((epoch) => epoch.sound);
-  const values = (sound.length > 1 ? sound : panel.epochs).flatMap((epoch) => epoch.zones.flatMap((zone) => zone[quantity]));
+  const values = trusted(panel.epochs).flatMap((epoch) => epoch.zones.flatMap((zone) => zone[quantity]));
   const levels = panel.zones.flatMap((zone) => zone.rules).filter((rule) => rule.of === quantity).map((rule) => rule.level);
   return padded(extent([...values, ...levels]), 0.08, 0.01);
 }
@@ -29,12 +28,12 @@ function ruleText(rule, chance, quantity) {
   return html("small", {}, `${subject}${rule.below ? "below" : "above"} ${short(rule.level)}: ${chanceText(chance)}`);
 }
 
-/** The caption follows the pointer, and otherwise tells of the last survey. */
+/** The caption follows the pointer, and otherwise tells of the last sound survey. */
 function followPointer(plot, rows, describe) {
   let marker;
   const leave = () => {
     marker?.remove();
-    describe(rows.at(-1));
+    describe(trusted(rows).at(-1));
   };
   plot.node.addEventListener("pointermove", (event) => {
     const [x] = pointerPlace(plot.node, event);
@@ -51,17 +50,18 @@ function followPointer(plot, rows, describe) {
 function historyChart(panel, index, quantity, range, width) {
   const zone = panel.zones[index];
   const rows = zoneRows(panel, index, quantity);
+  const last = trusted(rows).at(-1);
   const label = `${QUANTITY_NAMES[quantity]} of ${zone.name}: from ${bandText(rows[0].band, quantity)} on ` +
-    `${dateText(rows[0].at)} to ${bandText(rows.at(-1).band, quantity)} on ${dateText(rows.at(-1).at)}`;
+    `${dateText(rows[0].at)} to ${bandText(last.band, quantity)} on ${dateText(last.at)}`;
   const plot = chart({ width, height: clamp(0.5 * width, 130, 210), x: campaignSpan(panel), y: range, time: true, label });
   drawFiring(plot, panel.alerts.filter((alert) => alert.zone === zone.name));
   if (quantity === "change") plot.level(0, "axis");
   for (const rule of zone.rules) if (rule.of === quantity) plot.level(rule.level, "limit");
-  drawBand(plot, rows);
+  drawBand(plot, trusted(rows));
   drawSurveys(plot, rows);
   const reading = html("span");
   followPointer(plot, rows, (row) => fill(reading,
-    html("small", { class: "when" }, dayText(row.at)), html("small", {}, bandText(row.band, quantity)),
+    html("small", { class: "when" }, dayText(row.at), !row.sound && ", poor"), html("small", {}, bandText(row.band, quantity)),
     zone.rules.map((rule, which) => ruleText(rule, row.crossed[which], quantity))));
   return figure([html("bdi", {}, zone.name), isFiring(panel, zone) && chip("bad", "Alert"), reading], null, plot.node);
 }

@@ -75,7 +75,7 @@ function attentionEntries() {
 }
 
 function drawAttention() {
-  const MOST_SHOWN = 8;
+  const MOST_SHOWN = 6;
   const entries = attentionEntries();
   byId("attention").hidden = !entries.length;
   fill(byId("attention-list"), entries.slice(0, MOST_SHOWN));

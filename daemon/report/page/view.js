@@ -30,7 +30,7 @@ function defaultLevel(of) {
 }
 
 function mostChangedCell(panel) {
-  const { mean } = detailOf(panel, panel.epochs.length - 1).change;
+  const { mean } = detailOf(panel, panel.detailed.findLast((index) => panel.epochs[index].sound) ?? panel.detailed.at(-1)).change;
   const middle = (range) => (range[0] + range[1]) / 2;
   const centre = cellAt(panel.grid, middle(gridWidth(panel.grid)), middle(gridDepth(panel.grid)));
   return mean.reduce((best, change, cell) => (Math.abs(change) > Math.abs(mean[best]) ? cell : best), centre);
