@@ -3,8 +3,10 @@
 #include "core/libraries.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static void list_commands(FILE *stream)
 {
@@ -20,6 +22,13 @@ static bool is_help(const char *word)
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
 }
 
+/* As when `head` has seen enough, which calls for no message. */
+static bool reader_has_left(void)
+{
+    struct pollfd output = {.fd = STDOUT_FILENO};
+    return ferror(stdout) && poll(&output, 1, 0) == 1 && (output.revents & POLLERR);
+}
+
 static int run(const command *chosen, int argc, char **argv)
 {
     for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++)
@@ -33,7 +42,8 @@ static int run(const command *chosen, int argc, char **argv)
         done = FAIL(&err, ERROR_SYSTEM, "cannot write the output: %s", strerror(errno));
     if (done)
         return EXIT_DONE;
-    fprintf(stderr, "vadose %s: %s\n", chosen->name, err.message);
+    if (!reader_has_left())
+        fprintf(stderr, "vadose %s: %s\n", chosen->name, err.message);
     return err.kind == ERROR_SETTINGS ? EXIT_USAGE : EXIT_FAILED;
 }
 

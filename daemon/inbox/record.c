@@ -5,6 +5,15 @@
 
 #include <string.h>
 
+/* Readers begin with the file's name, but the path stands beside the cause wherever it is shown. */
+static const char *bare_cause(const char *path, const char *cause)
+{
+    const char *name = file_name(path);
+    size_t length = strlen(name);
+    bool named = strncmp(cause, name, length) == 0 && strncmp(cause + length, ": ", 2) == 0;
+    return named ? cause + length + 2 : cause;
+}
+
 static bool add_rows(store *db, const file_record *file, error *err)
 {
     const listed_file *listed = file->item->file;
@@ -15,7 +24,7 @@ static bool add_rows(store *db, const file_record *file, error *err)
         return store_run(db, SQL_RECORD_UNREAD,
                          VALUES(AS_INT(db->site), AS_TEXT(origin.path), AS_TEXT(origin.sha256),
                                 AS_FLAG(file->item->members.role == FILE_WAITING),
-                                AS_TEXT(file->failure)),
+                                AS_TEXT(bare_cause(origin.path, file->failure))),
                          err);
     for (size_t i = 0; i < file->found.count; i++)
         if (!surveys_record(db, &origin, &file->found.items[i], err))

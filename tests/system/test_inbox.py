@@ -137,6 +137,7 @@ def test_bad_files_stop_nothing(site, finished):
     assert rejected == named | {"huge.csv", "2025-03-20.csv", "2020-01-01.csv"}
     assert len(site.statuses()) == len(rejected) + 4
     assert "256 MB" in site.message("huge.csv")
+    assert "huge.csv" not in site.message("huge.csv")
     assert "5.00 m apart" in site.message("2025-03-20.csv")
     assert "6.00 m apart" in site.message("2020-01-01.csv")
     assert site.results()["moisture_history"] == finished.results()["moisture_history"]

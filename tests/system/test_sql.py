@@ -3,12 +3,13 @@
 import csv
 import io
 import re
+import subprocess
 from contextlib import closing
 
 import psycopg2
 import pytest
 from servers import query
-from support import ROOT, read_csv, vadose
+from support import ROOT, VADOSE, read_csv, vadose
 
 FILES = {
     "epochs": "epochs.csv",
@@ -91,6 +92,14 @@ def test_output_is_csv_with_iso_times(finished):
         ["2025-03-03T09:00:00Z", "true", "", "-1.5", 'a,"b"\nc', "'=1+1"],
     ]
     assert finished.command("sql", "SELECT 1 AS one WHERE false").stdout == "one\n"
+
+
+def test_a_reader_that_leaves_early_gets_no_complaint(finished):
+    words = [VADOSE, "sql", "-c", finished.conf, "SELECT generate_series(1, 100000)"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as query:
+        assert query.stdout.readline() == b"generate_series\n"
+        query.stdout.close()
+        assert query.stderr.read() == b""
 
 
 def test_a_bad_query_names_its_fault(finished):
