@@ -29,8 +29,9 @@ static const setting_section dct_settings = {
         {"tries", SETTING_INTEGER, AT(moves.tries), "2", "Proposals that each jump chooses among",
          .least = 1, .most = 16},
         {"guided", SETTING_FLAG, AT(moves.guided), "yes",
-         .help =
-             "Take Crank-Nicolson steps between those of MT-DREAM(ZS), which the paper does not"},
+         .help = "Add Hamiltonian and Crank-Nicolson steps to the paper's MT-DREAM(ZS)"},
+        {"fine_detail", SETTING_FLAG, AT(moves.fine_detail), "yes",
+         .help = "Allow for layers too fine for the series, which the paper does not"},
         CHAINED_SETTINGS("4", "1500000"),
         {0},
     },

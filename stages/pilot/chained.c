@@ -119,6 +119,27 @@ bool chained_walk(chained_problem *problem, const walk_target *target, walk_plan
     return true;
 }
 
+/* One column of cells. */
+typedef struct {
+    const ensemble *ground;
+    const panel *cells;
+    int column;
+    float *values; /* [member][row] */
+} cell_column;
+
+static void read_cells(void *context, size_t member, int worker)
+{
+    (void)worker;
+    const cell_column *job = context;
+    const panel *cells = job->cells;
+    const grid *nodes = &job->ground->nodes;
+    for (int row = 0; row < cells->rows; row++)
+        job->values[member * (size_t)cells->rows + (size_t)row] =
+            (float)grid_value(nodes, job->ground->slowness_ns_m + member * grid_nodes(nodes),
+                              cells->left_m + (job->column + 0.5) * cells->cell_m,
+                              cells->top_m + (row + 0.5) * cells->cell_m);
+}
+
 bool chained_inspect_cells(const chained_problem *problem, mixing *worst, error *err)
 {
     const method_input *input = problem->task.input;
@@ -130,11 +151,8 @@ bool chained_inspect_cells(const chained_problem *problem, mixing *worst, error 
     float *values = ARENA_NEW(&heap, float, (ground->members * rows));
     bool done = values || FAIL_MEMORY(err);
     for (int column = 0; done && column < cells->columns; column++) {
-        for (size_t i = 0; i < ground->members * rows; i++)
-            values[i] = (float)grid_value(
-                &ground->nodes, ground->slowness_ns_m + i / rows * grid_nodes(&ground->nodes),
-                cells->left_m + (column + 0.5) * cells->cell_m,
-                cells->top_m + ((double)(i % rows) + 0.5) * cells->cell_m);
+        pool_run(input->threads, ground->members, read_cells,
+                 &(cell_column){ground, cells, column, values});
         done = progress_report(input->watcher, "sampling", 1, err) &&
                mixing_of_columns(values, ground->members / chains, chains, rows, input->threads,
                                  worst, err);

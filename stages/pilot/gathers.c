@@ -41,20 +41,34 @@ static bool near_fault(const delay_modes *modes, const gather *own)
     return false;
 }
 
+typedef struct {
+    pilot_linear *model;
+    const double *inverse, *pull;
+    int step;
+    double doubt;
+} hearing;
+
+static void judge_gather(void *context, size_t item, int worker)
+{
+    (void)worker;
+    const hearing *job = context;
+    delay_modes *modes = &job->model->modes;
+    size_t mode = modes->first_gather + item;
+    double sd_ns;
+    double size_ns = fabs(ask(job->model, job->inverse, job->pull, mode, &sd_ns));
+    gather *own = &modes->gathers[mode];
+    own->faulty |= size_ns > fmax(FAULT_SDS * job->doubt * sd_ns, LEAST_FAULT_NS);
+    bool open = size_ns > (job->step < OPEN_STEPS || own->faulty ? OPEN_SDS : FAULT_SDS) * sd_ns;
+    modes->sd_ns[mode] = fmax(open ? size_ns : 0, modes->gather_sd_ns);
+}
+
 void gathers_refit(pilot_linear *model, const double *inverse, const double *pull, int step,
                    double noise_growth)
 {
     delay_modes *modes = &model->modes;
     /* A verdict is final, and a noise that is still rising may have far to go. */
-    double doubt = fmax(noise_growth, 1);
-    for (size_t mode = modes->first_gather; mode < modes->count; mode++) {
-        double sd_ns;
-        double size_ns = fabs(ask(model, inverse, pull, mode, &sd_ns));
-        gather *own = &modes->gathers[mode];
-        own->faulty |= size_ns > fmax(FAULT_SDS * doubt * sd_ns, LEAST_FAULT_NS);
-        bool open = size_ns > (step < OPEN_STEPS || own->faulty ? OPEN_SDS : FAULT_SDS) * sd_ns;
-        modes->sd_ns[mode] = fmax(open ? size_ns : 0, modes->gather_sd_ns);
-    }
+    pool_run(model->task->input->threads, modes->count - modes->first_gather, judge_gather,
+             &(hearing){model, inverse, pull, step, fmax(noise_growth, 1)});
     for (size_t mode = modes->first_gather; mode < modes->count; mode++)
         if (near_fault(modes, &modes->gathers[mode]))
             modes->sd_ns[mode] = fmax(modes->sd_ns[mode], FREE_NS);

@@ -240,7 +240,7 @@ void likelihood_bending(const pilot_likelihood *likelihood, const rung *at, int 
         space->time_ns[i] -= (float)linear_along(model, i, space->field);
 }
 
-double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *at, int worker)
+double likelihood_misses(const pilot_likelihood *likelihood, const rung *at, int worker)
 {
     const pilot_linear *model = likelihood->model;
     const pilot_workspace *space = &likelihood->workspaces[worker];
@@ -251,9 +251,16 @@ double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *
         space->miss_ns[i] = model->data_ns[i] - space->time_ns[i] + likelihood->usual_bending_ns[i];
     cblas_dgemv(CblasRowMajor, CblasTrans, (int)pilots, count, -1, at->response, count,
                 space->values, 1, 1, space->miss_ns, 1);
-    square_whiten(model->count, at->factor, space->miss_ns);
-    return log(at->mass) + log_start(model, space->values) - at->log_determinant -
-           0.5 * cblas_ddot(count, space->miss_ns, 1, space->miss_ns, 1);
+    return log(at->mass) + log_start(model, space->values) - at->log_determinant;
+}
+
+double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *at, int worker)
+{
+    size_t count = likelihood->model->count;
+    double *miss_ns = likelihood->workspaces[worker].miss_ns;
+    double log_peak = likelihood_misses(likelihood, at, worker);
+    square_whiten(count, at->factor, miss_ns);
+    return log_peak - 0.5 * cblas_ddot((int)count, miss_ns, 1, miss_ns, 1);
 }
 
 const rung *likelihood_propose(const pilot_likelihood *likelihood, const double *scores, int worker,

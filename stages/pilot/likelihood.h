@@ -50,6 +50,9 @@ void likelihood_bending(const pilot_likelihood *likelihood, const rung *at, int 
  * one forward solve. */
 double likelihood_log_posterior(const pilot_likelihood *likelihood, const rung *at, int worker);
 
+/* The same as if the picks were met exactly. What they are missed by stays in `miss_ns`. */
+double likelihood_misses(const pilot_likelihood *likelihood, const rung *at, int worker);
+
 /* Maps standard normal scores, the range's first, to a draw of the proposal: a rung, a range, and
  * the worker's `values`. `log_density` leaves out the range's place on its rung, which is drawn
  * from its start. */

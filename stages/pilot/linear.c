@@ -121,7 +121,7 @@ void linear_simulation(pilot_linear *model, const sgs_kriging *kriging, double *
                        double *response)
 {
     pool *threads = model->task->input->threads;
-    size_t strips = (model->count + LINEAR_STRIP - 1) / LINEAR_STRIP;
+    size_t strips = linear_strips(model);
     simulating job = {.model = model, .kriging = kriging};
     job.response = response;
     pool_run(threads, strips, sense_strip, &job);

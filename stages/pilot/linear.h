@@ -64,6 +64,11 @@ void linear_free(pilot_linear *model);
 /* Traces the rays through `slowness_ns_m`, and renews the data and the scatter. */
 bool linear_trace(pilot_linear *model, error *err);
 
+static inline size_t linear_strips(const pilot_linear *model)
+{
+    return (model->count + LINEAR_STRIP - 1) / LINEAR_STRIP;
+}
+
 /* The slowness at a pilot point where the simulation is 0. */
 static inline double linear_pilot_ns_m(const pilot_linear *model, size_t pilot)
 {

@@ -86,6 +86,16 @@ static void scatter_baseline(pilot_linear *model, size_t ray)
         scatter[member * model->count] -= (float)mean;
 }
 
+static void relate_strip(void *context, size_t strip, int worker)
+{
+    (void)worker;
+    pilot_linear *model = context;
+    for (size_t i = strip * LINEAR_STRIP; i < (strip + 1) * LINEAR_STRIP && i < model->count; i++) {
+        match_pair(&model->task->past->baseline, &model->picks[i], &model->seen[i]);
+        scatter_baseline(model, i);
+    }
+}
+
 static bool start_from_baseline(pilot_linear *model, error *err)
 {
     const pilot_record *past = model->task->past;
@@ -100,11 +110,7 @@ static bool start_from_baseline(pilot_linear *model, error *err)
     }
     if (!eikonal_trace(model->tracer, model->base_ns_m, model->time_ns, &model->rays, err))
         return false;
-    for (size_t i = 0; i < model->count; i++) {
-        match_pair(base, &model->picks[i], &model->seen[i]);
-        scatter_baseline(model, i);
-    }
-
+    pool_run(model->task->input->threads, linear_strips(model), relate_strip, model);
     model->noise_ns2 = base->noise_ns * base->noise_ns;
     model->sill = 1;
     return true;
@@ -154,6 +160,16 @@ static bool allocate(pilot_linear *model)
     return !heap->failed;
 }
 
+static void spread_mode(void *context, size_t mode, int worker)
+{
+    (void)worker;
+    const pilot_linear *model = context;
+    const delay_knots *layout = &model->task->delays;
+    for (size_t i = 0; i < model->count; i++)
+        model->mode_ns[mode * model->count + i] =
+            delay_of(layout, model->modes.pattern + mode * layout->knots, &model->picks[i]);
+}
+
 bool linear_start(pilot_problem *task, pilot_linear *model, error *err)
 {
     *model = (pilot_linear){
@@ -167,10 +183,7 @@ bool linear_start(pilot_problem *task, pilot_linear *model, error *err)
         return FAIL_MEMORY(err);
     choose_picks(model);
     shape_noise(model);
-    for (size_t mode = 0; mode < model->modes.count; mode++)
-        for (size_t i = 0; i < model->count; i++)
-            model->mode_ns[mode * model->count + i] = delay_of(
-                &task->delays, model->modes.pattern + mode * task->delays.knots, &model->picks[i]);
+    pool_run(task->input->threads, model->modes.count, spread_mode, model);
     model->tracer =
         eikonal_new(&task->nodes, model->picks, model->count, task->output->ground.physics, err);
     model->solvers = model->tracer ? pilot_solvers(task, model->picks, model->count, err) : NULL;

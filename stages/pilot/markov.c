@@ -45,9 +45,7 @@ static double observe(const sampler *work, int worker, const float *point, const
     double range_m;
     double log_proposal;
     *at = likelihood_propose(&work->likelihood, scores, worker, &range_m, &log_proposal);
-    double log_posterior = likelihood_log_posterior(&work->likelihood, *at, worker);
-    noise_observe(&work->noise, *at, worker);
-    return log_posterior - log_proposal - squares / 2;
+    return noise_observe(&work->noise, *at, worker) - log_proposal - squares / 2;
 }
 
 static double noise_terms(const sampler *work, const rung *at, int worker, const float *point)

@@ -27,8 +27,13 @@ static bool find_axes(const pilot_linear *model, const rung *at, float *axes, fl
     if (done)
         cblas_ssyrk(CblasColMajor, CblasLower, CblasNoTrans, size, size, 1, root, size, 0, axes,
                     size);
-    arena_free(&heap);
     done = done && LAPACKE_ssyevd(LAPACK_COL_MAJOR, 'V', 'L', size, axes, size, share) == 0;
+    for (size_t i = 0; done && i < count * count; i++)
+        root[i] = (float)inverse[i];
+    if (done)
+        cblas_strmm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, size, size, 1,
+                    root, size, axes, size);
+    arena_free(&heap);
     for (size_t i = 0; i < count; i++)
         share[i] = fminf(fmaxf(share[i], 0), 1);
     return done;
@@ -61,15 +66,17 @@ bool noise_start(const pilot_likelihood *likelihood, noise_model *noise, error *
                        search_rung, noise, err);
 }
 
-void noise_observe(const noise_model *noise, const rung *at, int worker)
+double noise_observe(const noise_model *noise, const rung *at, int worker)
 {
     const pilot_likelihood *likelihood = noise->likelihood;
     const pilot_workspace *space = &likelihood->workspaces[worker];
     int count = (int)likelihood->model->count;
+    double log_peak = likelihood_misses(likelihood, at, worker);
     for (int i = 0; i < count; i++)
         space->time_ns[i] = (float)space->miss_ns[i];
     cblas_sgemv(CblasRowMajor, CblasNoTrans, count, count, 1, noise->axes[at - likelihood->rungs],
                 count, space->time_ns, 1, 0, noise->along[worker], 1);
+    return log_peak - cblas_dsdot(count, noise->along[worker], 1, noise->along[worker], 1) / 2;
 }
 
 double noise_log_gain(const noise_model *noise, const rung *at, int worker, double ratio)

@@ -7,7 +7,7 @@
 
 typedef struct {
     const pilot_likelihood *likelihood;
-    float *axes[RUNGS];  /* [axis][pick], for the whitened misses */
+    float *axes[RUNGS];  /* [axis][pick], which whiten the misses too */
     float *share[RUNGS]; /* of each axis's variance that is noise, as fitted */
     float **along;       /* for each worker: its last misses along the axes */
 } noise_model;
@@ -15,8 +15,8 @@ typedef struct {
 /* Its arrays belong to the problem. */
 bool noise_start(const pilot_likelihood *likelihood, noise_model *noise, error *err);
 
-/* Follows likelihood_log_posterior on the same worker, and keeps its misses. */
-void noise_observe(const noise_model *noise, const rung *at, int worker);
+/* As likelihood_log_posterior, and keeps the misses for what follows on the same worker. */
+double noise_observe(const noise_model *noise, const rung *at, int worker);
 
 /* What that log posterior gains when the noise variance is `ratio` times the fitted one. */
 double noise_log_gain(const noise_model *noise, const rung *at, int worker, double ratio);

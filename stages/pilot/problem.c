@@ -83,23 +83,40 @@ static bool recall(pilot_problem *task, error *err)
     return true;
 }
 
-static void set_priors(pilot_problem *task, bool published)
+/* Sets the bounds of a pilot point's prior, and returns SIRT's value there. */
+static double prior_bounds(const pilot_problem *task, size_t pilot, double *lower, double *upper)
 {
-    double sd = task->options->prior_sd;
+    double mean = eps_of(task->output->sirt_ns_m[task->pilot_node[pilot]]);
+    double reach = PAPER_REACH_SDS * task->options->prior_sd;
+    bool tight = task->published && !task->past;
+    *lower = tight ? fmax(mean - reach, 1) : task->least_eps;
+    *upper = tight ? mean + reach : task->most_eps;
+    return mean;
+}
+
+static void set_pilot_prior(void *context, size_t pilot, int worker)
+{
+    (void)worker;
+    const pilot_problem *task = context;
+    double lower;
+    double upper;
+    double mean = prior_bounds(task, pilot, &lower, &upper);
+    task->prior[pilot] = task->options->prior == PRIOR_UNIFORM
+                             ? density_uniform(lower, upper)
+                             : mre_from_moments(lower, upper, mean, task->options->prior_sd);
+}
+
+static void set_priors(pilot_problem *task)
+{
     bool uniform = task->options->prior == PRIOR_UNIFORM;
     size_t beyond = 0;
     for (size_t i = 0; i < task->pilots; i++) {
-        double mean = eps_of(task->output->sirt_ns_m[task->pilot_node[i]]);
-        double lower = task->least_eps;
-        double upper = task->most_eps;
-        if (published && !task->past) {
-            lower = fmax(mean - PAPER_REACH_SDS * sd, 1);
-            upper = mean + PAPER_REACH_SDS * sd;
-        }
+        double lower;
+        double upper;
+        double mean = prior_bounds(task, i, &lower, &upper);
         beyond += mean < lower - 1e-3 || mean > upper;
-        task->prior[i] =
-            uniform ? density_uniform(lower, upper) : mre_from_moments(lower, upper, mean, sd);
     }
+    pool_run(task->input->threads, task->pilots, set_pilot_prior, task);
     task->prior[task->pilots] =
         uniform ? density_uniform(task->least_range_m, task->most_range_m)
                 : mre_from_mean(task->least_range_m, task->most_range_m, task->sirt_range_m);
@@ -195,7 +212,8 @@ static bool pre_invert(pilot_problem *task, error *err)
 bool pilot_prepare(const method_input *input, const pilot_options *options, bool published,
                    method_output *output, pilot_problem *task, error *err)
 {
-    *task = (pilot_problem){.input = input, .options = options, .output = output};
+    *task = (pilot_problem){
+        .input = input, .options = options, .output = output, .published = published};
     if (!choose_grid(task, err) || !choose_limits(task, err) || !pilots_place(task, err))
         return false;
     if (!allocate(task))
@@ -210,7 +228,7 @@ bool pilot_prepare(const method_input *input, const pilot_options *options, bool
         return FAIL_MEMORY(err);
     if (!recall(task, err) || !pre_invert(task, err))
         return false;
-    set_priors(task, published);
+    set_priors(task);
     for (size_t i = 0; i <= task->pilots; i++)
         set_start(task, i);
     return true;

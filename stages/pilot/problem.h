@@ -32,7 +32,8 @@ enum {
     SEED_RESAMPLE,
     SEED_THIN,
     SEED_ROUGHNESS,
-    SEED_CHAINS
+    SEED_CHAINS,
+    SEED_DETAIL
 };
 
 /* It borrows the input and the options, and fills the output as the work goes on. */
@@ -40,7 +41,8 @@ typedef struct {
     const method_input *input;
     const pilot_options *options;
     method_output *output;
-    uint64_t seed; /* of this epoch */
+    bool published; /* the paper's tight first bounds, and isotropy by default */
+    uint64_t seed;  /* of this epoch */
 
     grid nodes;
     delay_knots delays;
@@ -56,8 +58,7 @@ typedef struct {
     arena heap;
 } pilot_problem;
 
-/* `published` chooses the paper's tight first bounds and isotropy as defaults. The caller frees
- * `heap`, after a failure too. */
+/* The caller frees `heap`, after a failure too. */
 bool pilot_prepare(const method_input *input, const pilot_options *options, bool published,
                    method_output *output, pilot_problem *task, error *err);
 

@@ -268,10 +268,10 @@ void circulant_project(const circulant *field, int worker, const float *amplitud
     }
 }
 
-void circulant_transform(const circulant *field, const float *weights, size_t stride,
+void circulant_transform(const circulant *field, int worker, const float *weights, size_t stride,
                          float *spectrum)
 {
-    const float *own = transform(field, 0, weights);
+    const float *own = transform(field, worker, weights);
     for (size_t k = 0; k < torus_points(field); k++)
         spectrum[k * stride] = own[k];
 }

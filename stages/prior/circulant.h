@@ -39,7 +39,7 @@ void circulant_project(const circulant *field, int worker, const float *amplitud
 
 /* The same for many weights and amplitudes, in two parts. The first puts the transform of
  * weights[node] into spectrum[frequency x stride]. */
-void circulant_transform(const circulant *field, const float *weights, size_t stride,
+void circulant_transform(const circulant *field, int worker, const float *weights, size_t stride,
                          float *spectrum);
 
 /* The second takes `count` such columns, spectra[frequency][count], to slopes[variable][count]. It

@@ -6,6 +6,8 @@
 #include <gsl/gsl_linalg.h>
 #include <gsl/gsl_randist.h>
 
+enum { RUN = 16 }; /* steps that one thread kriges at a time */
+
 typedef struct {
     int node;
     float across, down; /* in steps, with depth stretched by the anisotropy */
@@ -106,17 +108,18 @@ typedef struct {
     sgs_kriging *kriging;
 } kriging_job;
 
-static void krige_item(void *context, size_t step, int worker)
+static void krige_run(void *context, size_t run, int worker)
 {
     (void)worker;
     const kriging_job *job = context;
-    job->kriging[step] = krige_step(job->path, &job->path->step[step], job->range, job->sill);
+    for (size_t step = run * RUN; step < (run + 1) * RUN && step < job->path->steps; step++)
+        job->kriging[step] = krige_step(job->path, &job->path->step[step], job->range, job->sill);
 }
 
 void sgs_krige(const sgs_path *path, double range_m, double sill, sgs_kriging *kriging,
                pool *threads)
 {
-    pool_run(threads, path->steps, krige_item,
+    pool_run(threads, (path->steps + RUN - 1) / RUN, krige_run,
              &(kriging_job){path, range_m / path->nodes.step_m, sill, kriging});
 }
 

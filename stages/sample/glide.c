@@ -120,9 +120,7 @@ static long choose_leaps(const walkers *team)
 bool glide_adapt(const walkers *team, error *err)
 {
     walk_clock *clock = team->clock;
-    for (size_t chain = 0; chain < team->plan->chains; chain++)
-        metric_observe(&team->shape, sample_of(team, chain),
-                       sample_of(team, chain) + team->shape.size);
+    metric_observe(&team->shape, team->plan->chains, team->samples, team->plan->threads);
     if (clock->turns >= clock->next_lesson + LESSON_GAP) {
         clock->next_lesson = (long)(LESSON_GROWTH * (double)clock->turns);
         if (!metric_learn(&team->shape, team->target->clearance))

@@ -4,7 +4,7 @@
 #include <lapacke.h>
 #include <math.h>
 
-enum { POINTS, SLOPES };
+enum { POINTS, SLOPES, KINDS };
 static const double KEPT = 0.8; /* of the sums at each lesson, so that the burn-in is forgotten */
 
 bool metric_start(metric *shape, size_t size, bundle *state)
@@ -23,20 +23,31 @@ bool metric_start(metric *shape, size_t size, bundle *state)
     return true;
 }
 
-static void add_sample(size_t size, const float *sample, double *sums)
+typedef struct {
+    const metric *shape;
+    size_t count;
+    const float *samples;
+} observing;
+
+static void add_samples(void *context, size_t kind, int worker)
 {
-    for (size_t j = 0; j < size; j++) {
-        sums[j] += sample[j];
-        for (size_t i = j; i < size; i++)
-            sums[(j + 1) * size + i] += (double)sample[i] * sample[j];
-    }
+    (void)worker;
+    const observing *job = context;
+    size_t size = job->shape->size;
+    double *sums = job->shape->sums[kind];
+    for (size_t j = 0; j < size; j++)
+        for (size_t k = 0; k < job->count; k++) {
+            const float *sample = job->samples + (KINDS * k + kind) * size;
+            sums[j] += sample[j];
+            for (size_t i = j; i < size; i++)
+                sums[(j + 1) * size + i] += (double)sample[i] * sample[j];
+        }
 }
 
-void metric_observe(const metric *shape, const float *point, const float *slope)
+void metric_observe(const metric *shape, size_t count, const float *samples, pool *threads)
 {
-    add_sample(shape->size, point, shape->sums[POINTS]);
-    add_sample(shape->size, slope, shape->sums[SLOPES]);
-    shape->tally->count++;
+    pool_run(threads, KINDS, add_samples, &(observing){shape, count, samples});
+    shape->tally->count += (double)count;
 }
 
 /* The identity counts as one sample for each coordinate. The sums then fade. */

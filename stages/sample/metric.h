@@ -5,6 +5,7 @@
 #pragma once
 
 #include "core/bundle.h"
+#include "core/pool.h"
 
 typedef struct {
     double count; /* of the samples in the sums, in which older ones have faded */
@@ -21,7 +22,8 @@ typedef struct {
 /* The arrays belong to `state`. False when memory ran out. */
 bool metric_start(metric *shape, size_t size, bundle *state);
 
-void metric_observe(const metric *shape, const float *point, const float *slope);
+/* samples[count][2][size] are each a point and the slope there. */
+void metric_observe(const metric *shape, size_t count, const float *samples, pool *threads);
 
 /* Renews the root and the width. Walls hem points in without any slope, which `walled` allows for.
  * False when memory ran out. */

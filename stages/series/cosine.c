@@ -61,16 +61,13 @@ static double clearance(void *context, const float *values, const float *rates, 
     return walls_clearance(&self->limits, values, rates, span, normal);
 }
 
-static void study(void *context, const float *slopes)
+static void study(void *context, int worker, size_t pick, const float *slopes)
 {
     const cosine_series *self = context;
-    size_t count = self->model->count;
-    for (size_t i = 0; i < count; i++) {
-        patterns_project(&self->set, slopes + i * self->model->nodes, self->scratch[0],
-                         self->sizes[0]);
-        for (size_t k = 0; k < self->terms; k++)
-            self->slopes[k * count + i] = self->unit[k] * self->sizes[0][k];
-    }
+    float *terms = self->sizes[worker];
+    project(context, worker, NULL, slopes, terms);
+    for (size_t k = 0; k < self->terms; k++)
+        self->slopes[k * self->model->count + pick] = terms[k];
 }
 
 static void design(void *context, const float *form, float *slopes)

@@ -46,9 +46,11 @@ typedef struct {
     double (*clearance)(void *context, const float *values, const float *rates, double span,
                         float *normal);
 
-    /* Takes in the derivatives of the picks by the values, slopes[pick][node], in units of their
-     * noise. `design` then gives those by the terms, as slopes[term][pick]; it may be rough. */
-    void (*study)(void *context, const float *slopes);
+    /* Takes in one pick's derivatives by the values, slopes[node], in units of its noise. Once it
+     * has had them all, `design` gives those by the terms, as slopes[term][pick]; it may be rough.
+     */
+    void (*study)(void *context, int worker, size_t pick, const float *slopes);
+    void (*studied)(void *context); /* comes between the two; may be NULL */
     void (*design)(void *context, const float *form, float *slopes);
 } series_family;
 

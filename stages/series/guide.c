@@ -42,6 +42,7 @@ bool guide_start(const series_family *family, const misfit *errors, double model
     arena *heap = &model->task->heap;
     size_t workers = (size_t)pool_size(model->task->input->threads);
     *map = (guide){family, errors, model_error_ns, .noise_ns = sqrt(model->noise_ns2)};
+    map->slopes = ARENA_NEW(heap, float, (model->count * model->nodes));
     map->data = ARENA_NEW(heap, float, model->count);
     map->spaces = ARENA_NEW(heap, guide_space, workers);
     for (size_t worker = 0; map->spaces && worker < workers; worker++)
@@ -56,9 +57,8 @@ bool guide_start(const series_family *family, const misfit *errors, double model
     return !heap->failed || FAIL_MEMORY(err);
 }
 
-guide_view guide_view_new(const guide *map)
+guide_view guide_view_new(const guide *map, arena *heap)
 {
-    arena *heap = &map->errors->model->task->heap;
     size_t terms = map->family->terms;
     return (guide_view){.form = ARENA_NEW(heap, float, map->family->form_size),
                         .mean = ARENA_NEW(heap, float, terms),
@@ -82,14 +82,19 @@ static bool factor_precision(const guide *map, const float *slopes, float gain, 
     return false;
 }
 
+float guide_gain(const guide *map, const guide_view *view)
+{
+    double variance_ns2 =
+        map->aimed ? pow(hypot(map->noise_ns, map->model_error_ns), 2) : view->variance_ns2;
+    return (float)(map->unit_ns * map->unit_ns / variance_ns2);
+}
+
 static bool solve_linear(const guide *map, float *slopes, guide_view *view)
 {
     const series_family *family = map->family;
     int terms = (int)family->terms;
     int count = (int)map->errors->model->count;
-    double variance_ns2 =
-        map->aimed ? pow(hypot(map->noise_ns, map->model_error_ns), 2) : view->variance_ns2;
-    float gain = (float)(map->unit_ns * map->unit_ns / variance_ns2);
+    float gain = guide_gain(map, view);
     family->design(family->context, view->form, slopes);
     if (!factor_precision(map, slopes, gain, view->factor))
         return false;
@@ -126,6 +131,12 @@ double guide_look(const guide *map, int worker, const float *leading, guide_view
         family->shape(family->context, worker, view->hyper, view->form);
     view->known = solve_linear(map, map->spaces[worker].slopes, view);
     return view->known ? view->log_prior : -INFINITY;
+}
+
+bool guide_look_at_origin(const guide *map, guide_view *view, error *err)
+{
+    return guide_look(map, 0, (const float[MOST_HYPERS + 1]){0}, view) > WALK_OUTSIDE ||
+           FAIL(err, ERROR_NUMERIC, "no ground of this form comes near the picks");
 }
 
 static void to_slowness(const guide *map, const float *values, float *slowness_ns_m)

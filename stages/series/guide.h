@@ -32,7 +32,8 @@ typedef struct {
     const misfit *errors;
     double model_error_ns;
     double noise_ns, scores[MOST_HYPERS]; /* at the origin of the leading coordinates */
-    double unit_ns;                       /* of the family's slopes, and of `data` */
+    double unit_ns;                       /* of the next two, and of the family's design */
+    float *slopes;                        /* [pick][node], of the whitened times by the values */
     float *data;                          /* for each pick: what the values must explain */
     /* Once aimed, the scores no longer scale with the noise, or a change of it would move a ground
      * that lies far from the guide's mean. */
@@ -45,13 +46,21 @@ static inline size_t guide_leading(const guide *map)
     return map->family->hypers + 1;
 }
 
-/* Their arrays belong to the problem, and so does a failure of the second. */
+/* Its arrays belong to the problem. */
 bool guide_start(const series_family *family, const misfit *errors, double model_error_ns,
                  guide *map, error *err);
-guide_view guide_view_new(const guide *map);
+
+/* A failure stays in `heap`. */
+guide_view guide_view_new(const guide *map, arena *heap);
 
 /* Below WALK_OUTSIDE if the noise is beyond its bounds, and then nothing else is set. */
 double guide_look(const guide *map, int worker, const float *leading, guide_view *view);
+
+/* The same at the origin, as the first worker. */
+bool guide_look_at_origin(const guide *map, guide_view *view, error *err);
+
+/* The precision of the picks, in the unit of the slopes. */
+float guide_gain(const guide *map, const guide_view *view);
 
 /* Leaves the terms, the values and the slowness in the worker's space. */
 void guide_ground(const guide *map, int worker, const guide_view *view, const float *scores);

@@ -63,15 +63,17 @@ static double log_prior(void *context, const float *terms, const float *values)
                       : log_standard_normal(terms + 1, self->variables);
 }
 
-static void study(void *context, const float *slopes)
+static void study(void *context, int worker, size_t pick, const float *slopes)
+{
+    const matern_series *self = context;
+    circulant_transform(self->field, worker, slopes, self->model->count, self->spectra + pick);
+    self->mean_slopes[pick] = (float)self->mean_unit * self->spectra[pick];
+}
+
+static void studied(void *context)
 {
     const matern_series *self = context;
     size_t count = self->model->count;
-    size_t nodes = self->model->nodes;
-    for (size_t i = 0; i < count; i++) {
-        circulant_transform(self->field, slopes + i * nodes, count, self->spectra + i);
-        self->mean_slopes[i] = (float)self->mean_unit * self->spectra[i];
-    }
     for (size_t k = 0; k < self->frequencies; k++)
         self->least_amplitude[k] =
             (float)UNSEEN / cblas_snrm2((int)count, self->spectra + k * count, 1);
@@ -162,6 +164,7 @@ bool matern_sample(chained_problem *problem, const matern_options *options,
                             .project = project,
                             .log_prior = log_prior,
                             .study = study,
+                            .studied = studied,
                             .design = design};
     (task->past ? describe_step : describe_ground)(options, &self, &family);
     double medians[HYPERS];

@@ -6,6 +6,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <lapacke.h>
 
+enum { STRIP = 96 };                     /* nodes */
 static const double LEAST_SHARED = 0.02; /* of the fitted noise: an axis with less is left out */
 
 /* rows[source][pick]: each independent source of shared errors, at one sd. */
@@ -106,8 +107,9 @@ misfit_space misfit_space_new(const misfit *errors)
     const pilot_linear *model = errors->model;
     arena *heap = &model->task->heap;
     return (misfit_space){
-        ARENA_NEW(heap, float, model->count), ARENA_NEW(heap, float, errors->rank),
-        ARENA_NEW(heap, double, model->count), ARENA_NEW(heap, double, model->modes.count)};
+        ARENA_NEW(heap, float, model->count), ARENA_NEW(heap, float, model->count),
+        ARENA_NEW(heap, float, errors->rank), ARENA_NEW(heap, double, model->count),
+        ARENA_NEW(heap, double, model->modes.count)};
 }
 
 void misfit_solve(const misfit *errors, int worker, const float *slowness_ns_m,
@@ -125,32 +127,57 @@ void misfit_pull(const misfit *errors, int worker, const misfit_space *space, fl
     eikonal_gradient(errors->model->solvers[worker], space->miss, gradient);
 }
 
-void misfit_whiten(const misfit *errors, double noise_ns2, size_t width, float *misses,
-                   float *along)
+/* The share of an axis's part that whitening takes away. */
+static float loss_along(const misfit *errors, size_t axis, double noise_ns2)
+{
+    return (float)(1 - sqrt(noise_ns2 / (noise_ns2 + errors->shared_ns2[axis])));
+}
+
+void misfit_whiten(const misfit *errors, double noise_ns2, float *misses, float *along)
 {
     int count = (int)errors->model->count;
     int rank = (int)errors->rank;
-    int columns = (int)width;
-    if (rank == 0)
-        return;
-    /* A product of matrices copies them first, which for one column would be most of the work. */
-    if (width == 1)
-        cblas_sgemv(CblasRowMajor, CblasNoTrans, rank, count, 1, errors->axes, count, misses, 1, 0,
-                    along, 1);
-    else
-        cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rank, columns, count, 1,
-                    errors->axes, count, misses, columns, 0, along, columns);
-    for (size_t k = 0; k < errors->rank; k++) {
-        float loss = (float)(1 - sqrt(noise_ns2 / (noise_ns2 + errors->shared_ns2[k])));
-        for (size_t i = 0; i < width; i++)
-            along[k * width + i] *= loss;
-    }
-    if (width == 1)
-        cblas_sgemv(CblasRowMajor, CblasTrans, rank, count, -1, errors->axes, count, along, 1, 1,
-                    misses, 1);
-    else
-        cblas_sgemm(CblasRowMajor, CblasTrans, CblasNoTrans, count, columns, rank, -1, errors->axes,
-                    count, along, columns, 1, misses, columns);
+    cblas_sgemv(CblasRowMajor, CblasNoTrans, rank, count, 1, errors->axes, count, misses, 1, 0,
+                along, 1);
+    for (size_t k = 0; k < errors->rank; k++)
+        along[k] *= loss_along(errors, k, noise_ns2);
+    cblas_sgemv(CblasRowMajor, CblasTrans, rank, count, -1, errors->axes, count, along, 1, 1,
+                misses, 1);
+}
+
+typedef struct {
+    const misfit *errors;
+    double noise_ns2;
+    float *slopes, *along;
+} whitening;
+
+static void whiten_strip(void *context, size_t strip, int worker)
+{
+    (void)worker;
+    const whitening *job = context;
+    const misfit *errors = job->errors;
+    int count = (int)errors->model->count;
+    int nodes = (int)errors->model->nodes;
+    int rank = (int)errors->rank;
+    int width = (int)fmin(STRIP, nodes - (int)strip * STRIP);
+    float *slopes = job->slopes + strip * STRIP;
+    float *along = job->along + strip * STRIP * errors->rank;
+    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, rank, width, count, 1, errors->axes,
+                count, slopes, nodes, 0, along, width);
+    for (size_t k = 0; k < errors->rank; k++)
+        cblas_sscal(width, loss_along(errors, k, job->noise_ns2), along + k * (size_t)width, 1);
+    cblas_sgemm(CblasRowMajor, CblasTrans, CblasNoTrans, count, width, rank, -1, errors->axes,
+                count, along, width, 1, slopes, nodes);
+}
+
+void misfit_whiten_slopes(const misfit *errors, double noise_ns2, float *slopes, float *along)
+{
+    whitening job = {.errors = errors, .noise_ns2 = noise_ns2};
+    job.slopes = slopes;
+    job.along = along;
+    if (errors->rank > 0)
+        pool_run(errors->model->task->input->threads, (errors->model->nodes + STRIP - 1) / STRIP,
+                 whiten_strip, &job);
 }
 
 double misfit_log_likelihood(const misfit *errors, double noise_ns2, double squares)
@@ -177,8 +204,8 @@ double misfit_draw_delays(const misfit *errors, double noise_ns2, size_t member,
     for (int i = 0; i < count; i++)
         space->miss[i] -=
             (float)(errors->weight[i] * space->pull[i] + sqrt(noise_ns2) * random_normal(stream));
-    misfit_whiten(errors, noise_ns2, 1, space->miss, space->along);
-    misfit_whiten(errors, noise_ns2, 1, space->miss, space->along);
+    misfit_whiten(errors, noise_ns2, space->miss, space->along);
+    misfit_whiten(errors, noise_ns2, space->miss, space->along);
     for (int i = 0; i < count; i++)
         space->pull[i] = errors->weight[i] * space->miss[i] / noise_ns2;
     pilot_condition_delays(model, member, space->sizes, space->pull, delay_ns);

@@ -19,8 +19,8 @@ typedef struct {
 
 /* One worker's. */
 typedef struct {
-    float *miss;  /* for each pick */
-    float *along; /* for each axis */
+    float *miss, *time_ns; /* for each pick */
+    float *along;          /* for each axis */
     double *pull, *sizes;
 } misfit_space;
 
@@ -36,10 +36,12 @@ void misfit_solve(const misfit *errors, int worker, const float *slowness_ns_m,
  * is spoilt, to that by the slowness. */
 void misfit_pull(const misfit *errors, int worker, const misfit_space *space, float *gradient);
 
-/* Makes weighted misses[pick][width] independent, each with the variance of the noise. `along` has
- * room for rank x width values. */
-void misfit_whiten(const misfit *errors, double noise_ns2, size_t width, float *misses,
-                   float *along);
+/* Makes weighted misses[pick] independent, each with the variance of the noise. `along` has room
+ * for each axis. */
+void misfit_whiten(const misfit *errors, double noise_ns2, float *misses, float *along);
+
+/* The same for each column of slopes[pick][node], on the pool. `along` is [axis][node]. */
+void misfit_whiten_slopes(const misfit *errors, double noise_ns2, float *slopes, float *along);
 
 /* The log likelihood of whitened misses whose squares sum to `squares`. */
 double misfit_log_likelihood(const misfit *errors, double noise_ns2, double squares);

@@ -3,6 +3,7 @@
 #include "pilot/batches.h"
 #include "sample/columns.h"
 #include "series/aim.h"
+#include "series/detail.h"
 
 #include <cblas.h>
 #include <string.h>
@@ -77,7 +78,7 @@ static double log_density(void *context, walk_seat seat, const float *point)
     if (log_prior <= WALK_OUTSIDE)
         return log_prior;
     misfit_solve(&work->errors, seat.worker, space->slowness_ns_m, &space->misses);
-    misfit_whiten(&work->errors, view->variance_ns2, 1, space->misses.miss, space->misses.along);
+    misfit_whiten(&work->errors, view->variance_ns2, space->misses.miss, space->misses.along);
     double squares = -2 * log_standard_normal(space->misses.miss, work->errors.model->count);
     return view->log_prior + view->log_jacobian + log_prior +
            misfit_log_likelihood(&work->errors, view->variance_ns2, squares);
@@ -95,7 +96,7 @@ static void slope(void *context, walk_seat seat, const float *point, float *grad
     const sampler *work = context;
     const guide_view *view = known_view(work, seat, point);
     const misfit_space *misses = &work->map.spaces[seat.worker].misses;
-    misfit_whiten(&work->errors, view->variance_ns2, 1, misses->miss, misses->along);
+    misfit_whiten(&work->errors, view->variance_ns2, misses->miss, misses->along);
     cblas_sscal((int)work->errors.model->count, (float)(-1 / view->variance_ns2), misses->miss, 1);
     guide_pull(&work->map, seat.worker, view, gradient);
 }
@@ -165,8 +166,8 @@ static bool allocate(sampler *work, error *err)
         (size_t)fmax((double)work->problem->options.chains, pool_size(task->input->threads));
     work->pairs = ARENA_NEW(&task->heap, view_pair, seats);
     for (size_t seat = 0; work->pairs && seat < seats; seat++)
-        work->pairs[seat] =
-            (view_pair){.views = {guide_view_new(&work->map), guide_view_new(&work->map)}};
+        work->pairs[seat] = (view_pair){.views = {guide_view_new(&work->map, &task->heap),
+                                                  guide_view_new(&work->map, &task->heap)}};
     work->noise_ns = ARENA_NEW(&task->heap, float, members);
     work->hyper = ARENA_NEW(&task->heap, float, (members * MOST_HYPERS));
     work->first_term = ARENA_NEW(&task->heap, float, members);
@@ -212,7 +213,8 @@ bool series_sample(chained_problem *problem, const series_family *family,
     bool done = misfit_start(&problem->model, &work.errors, err) &&
                 guide_start(family, &work.errors, options->model_error_ns, &work.map, err) &&
                 guide_aim(&work.map, err) && allocate(&work, err) &&
-                chained_walk(problem, &target, moves, &result, err) && conclude(&work, err);
+                chained_walk(problem, &target, moves, &result, err) &&
+                (!options->fine_detail || detail_add(&work.map, err)) && conclude(&work, err);
     if (draws)
         *draws = (series_draws){work.first_term, work.level_ns_m};
     return done;

@@ -7,7 +7,7 @@
 typedef struct {
     double model_error_ns;
     long tries;
-    bool guided;
+    bool guided, fine_detail;
 } series_options;
 
 /* For each member. They belong to the problem. */

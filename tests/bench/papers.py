@@ -73,6 +73,7 @@ angle_deg = 60 120
 ratio = 0.1 1
 shape = 0.1 20
 model_error_ns = 0
+fine_detail = no
 least_ess = 50
 """
 LINDE_SETTINGS = f"""\
@@ -80,7 +81,7 @@ order = 10 10
 eps_limits = {(LIGHT_M_PER_NS / 0.17) ** 2:.3f} {(LIGHT_M_PER_NS / 0.05) ** 2:.3f}
 most_rhat = 1.2
 least_ess = 30
-most_solves = 8000000
+fine_detail = no
 node_m = 0.2
 """
 

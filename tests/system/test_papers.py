@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+from ground import fast_marching_ns, lens_ground
 from scipy.fft import dctn, idctn
 from servers import wait_until
 from support import VADOSE, column, read_csv, topp, uniform_picks, vadose, write_survey
@@ -29,6 +30,7 @@ zone = all
 drop_by = 0.01
 """
 BLIND = "[errors]\nnoise_floor_ns = 100\n"
+KNOWN_CLOCK = "[errors]\ntime_zero_sd_ns = 0.1\n"
 each_method = pytest.mark.parametrize("method", SMALL)
 
 
@@ -74,6 +76,25 @@ def test_a_campaign_is_followed_and_alerts_only_when_it_dries(method):
     assert alerts == [("drying", "2025-03-03")]
 
 
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("method", ["dream", "dct"])
+def test_fine_detail_brings_thin_lenses_into_the_intervals(method):
+    x_m, depth_m = np.linspace(0, 2, 9), np.linspace(4, 7, 13)
+    true_ns_m = lens_ground(x_m, depth_m, seed=1)
+    picks = uniform_picks(depths_m=depth_m[::2])
+    picks[:, 4] = fast_marching_ns(x_m, depth_m, true_ns_m, picks, refine=8)[0]
+    picks[:, 4] += np.random.default_rng(1).normal(0, 0.2, len(picks))
+    cover, mean = {}, {}
+    for detail in "no", "yes":
+        invert(method, [picks], site=KNOWN_CLOCK, node_m=0.25, fine_detail=detail, most_solves=9000)
+        members = group("ensemble").slowness_ns_m.sel(x_m=x_m, depth_m=depth_m, method="nearest")
+        low, high = np.quantile(members, [0.05, 0.95], axis=0)
+        cover[detail] = np.mean((low <= true_ns_m) & (true_ns_m <= high))
+        mean[detail] = members.values.mean(axis=0)
+    assert cover["yes"] > max(cover["no"] + 0.05, 0.75)
+    assert np.mean(abs(mean["yes"] / mean["no"] - 1)) < 0.02
+
+
 def assert_uniform(values, low, high, ess):
     """Both moments, within four standard errors."""
     share = (np.ravel(values) - low) / (high - low)
@@ -110,7 +131,7 @@ def test_dream_recovers_its_prior_without_data():
 
 @pytest.mark.unsanitized
 def test_dct_recovers_its_prior_without_data():
-    blind("dct", basis="grid", order="2 2", eps_limits="7 11")
+    blind("dct", basis="grid", order="2 2", eps_limits="7 11", fine_detail="no")
     eps = (group("ensemble").slowness_ns_m.values * 0.299792458) ** 2
     for corner in eps[:, 0, 0], eps[:, -1, -1]:
         assert_uniform(np.log(corner), np.log(7), np.log(11), 150)
@@ -170,9 +191,9 @@ def test_the_anisotropy_constraint_holds_in_every_member():
             (1, 2)
         )
 
-    invert("dct", [survey()], most_solves=4000)
+    invert("dct", [survey()], most_solves=4000, fine_detail="no")
     assert ratios().min() < 2
-    invert("dct", [survey()], most_solves=4000, anisotropy=5)
+    invert("dct", [survey()], most_solves=4000, anisotropy=5, fine_detail="no")
     assert ratios().min() > 4.9
 
 

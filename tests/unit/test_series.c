@@ -115,7 +115,7 @@ static void the_reduction_has_its_transpose(void **state)
     circulant *field = circulant_new(&NODE_GRID, VARIABLES, &model, 1, 1, &err);
     circulant_spectrum(field, 0, &model, amplitude);
     circulant_simulate(field, 0, amplitude, scores, values);
-    circulant_transform(field, weights, 1, spectrum);
+    circulant_transform(field, 0, weights, 1, spectrum);
     circulant_reduce(field, amplitude, ARENA_NEW(&heap, float, frequencies), spectrum, 1, slopes);
     assert_near(dot(slopes, scores, VARIABLES), dot(weights, values, NODES), 1e-3);
     circulant_free(field);
