@@ -1,6 +1,7 @@
 #include "field/problem.h"
 
 #include "sirt/sirt.h"
+#include "sirt/straight.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -56,10 +57,7 @@ static bool look_straight(problem *task, error *err)
     for (size_t row = 0; row < task->data.count; row++) {
         const pick *ray = &picks->picks[task->data.members[task->data.all[row].first]];
         for (int k = 0; k < SAMPLES; k++) {
-            double along = (k + 0.5) / SAMPLES;
-            grid_stencil at =
-                grid_locate(fine, ray->tx_x_m + along * (ray->rx_x_m - ray->tx_x_m),
-                            ray->tx_depth_m + along * (ray->rx_depth_m - ray->tx_depth_m));
+            grid_stencil at = straight_locate(fine, ray, (k + 0.5) / SAMPLES);
             for (int corner = 0; corner < 4; corner++)
                 cover[at.node[corner]] += (float)at.weight[corner];
         }

@@ -1,5 +1,7 @@
 #include "sirt/reach.h"
 
+#include "sirt/straight.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -7,10 +9,7 @@ static void mark_ray(const grid *nodes, const pick *ray, bool *crossed)
 {
     int steps = (int)fmin(pick_distance_m(ray) / nodes->step_m, nodes->nx + nodes->nz) + 1;
     for (int step = 0; step <= steps; step++) {
-        double along = (double)step / steps;
-        grid_stencil at =
-            grid_locate(nodes, ray->tx_x_m + along * (ray->rx_x_m - ray->tx_x_m),
-                        ray->tx_depth_m + along * (ray->rx_depth_m - ray->tx_depth_m));
+        grid_stencil at = straight_locate(nodes, ray, (double)step / steps);
         for (int k = 0; k < 4; k++)
             crossed[at.node[k]] |= at.weight[k] >= 0.25;
     }

@@ -3,6 +3,8 @@
 #include "core/arena.h"
 #include "core/clamp.h"
 #include "core/random.h"
+#include "sirt/straight.h"
+#include "sirt/suspects.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
@@ -11,16 +13,11 @@
 enum {
     PASSES = 2, /* each ends with a verdict on every pick */
     ITERATIONS = 20,
-    NEIGHBOURS = 3,        /* on each side of a pick, in the survey's order */
     MOST_PIECES = 1000000, /* a larger survey is imaged from a sample of its rays */
 };
 
 static const double LEAST_NS_M = 1 / LIGHT_M_PER_NS;
 static const double MOST_NS_M = 10 / LIGHT_M_PER_NS; /* slower than water */
-static const double GROSS_RATIO = 2;
-static const double OUTLIER_SDS = 5;
-static const double OUTLIER_LEAST_NS = 1.5; /* straight rays miss good picks by this much */
-static const double SD_PER_MAD = 1.4826;
 
 /* A value for each corner of a cell, in the order of a grid_stencil. */
 typedef float corners __attribute__((vector_size(4 * sizeof(float)), aligned(4)));
@@ -41,6 +38,7 @@ typedef struct {
     float *update, *cover;   /* for each node */
     double *apparent_ns_m;   /* for each pick, along a straight ray */
     double *miss_ns, *sorted;
+    bool *screened; /* the picks that may be kept */
     int *queue;
 } tomogram;
 
@@ -53,10 +51,7 @@ static size_t cut_ray(const grid *nodes, const pick *ray, piece *pieces)
 {
     size_t count = piece_count(nodes, ray);
     for (size_t i = 0; i < count; i++) {
-        double along = ((double)i + 0.5) / (double)count;
-        grid_stencil at =
-            grid_locate(nodes, ray->tx_x_m + along * (ray->rx_x_m - ray->tx_x_m),
-                        ray->tx_depth_m + along * (ray->rx_depth_m - ray->tx_depth_m));
+        grid_stencil at = straight_locate(nodes, ray, ((double)i + 0.5) / (double)count);
         pieces[i].cell = at.node[0];
         for (int k = 0; k < 4; k++)
             pieces[i].weight[k] = (float)at.weight[k];
@@ -92,6 +87,7 @@ static bool tomogram_start(tomogram *work, arena *heap)
     work->apparent_ns_m = ARENA_NEW(heap, double, count);
     work->miss_ns = ARENA_NEW(heap, double, count);
     work->sorted = ARENA_NEW(heap, double, count);
+    work->screened = ARENA_NEW(heap, bool, count);
     if (heap->failed)
         return false;
     choose_rays(work);
@@ -139,39 +135,18 @@ static void spread_along(const piece *pieces, size_t count, float amount, corner
         shares[each->cell] += amount * each->weight;
 }
 
-/* Neighbours in the order of a normalised survey are neighbours in the ground. */
-static double median_near(const double *values, size_t count, size_t index)
-{
-    double window[2 * NEIGHBOURS + 1];
-    size_t size = count < 2 * NEIGHBOURS + 1 ? count : 2 * NEIGHBOURS + 1;
-    size_t first = index < NEIGHBOURS ? 0 : index - NEIGHBOURS;
-    if (first + size > count)
-        first = count - size;
-    memcpy(window, values + first, size * sizeof *window);
-    return gsl_stats_median(window, 1, size);
-}
-
-static bool is_gross(const tomogram *work, size_t index)
-{
-    size_t count = work->picks->count;
-    double ratio = work->apparent_ns_m[index] / median_near(work->apparent_ns_m, count, index);
-    return count > 2 && (ratio > GROSS_RATIO || ratio < 1 / GROSS_RATIO);
-}
-
 static float physical(double slowness_ns_m)
 {
     return (float)clamped(slowness_ns_m, LEAST_NS_M, MOST_NS_M);
 }
 
-/* Drops picks so wild that the image would bend to them. Returns the typical slowness. */
-static float screen_picks(tomogram *work, bool *kept)
+/* Returns their median. */
+static float find_apparent_slowness(tomogram *work)
 {
     const survey *picks = work->picks;
     for (size_t i = 0; i < picks->count; i++)
-        work->sorted[i] = work->apparent_ns_m[i] =
-            picks->picks[i].time_ns / pick_distance_m(&picks->picks[i]);
-    for (size_t i = 0; i < picks->count; i++)
-        kept[i] = !is_gross(work, i);
+        work->apparent_ns_m[i] = picks->picks[i].time_ns / pick_distance_m(&picks->picks[i]);
+    memcpy(work->sorted, work->apparent_ns_m, picks->count * sizeof *work->sorted);
     return physical(gsl_stats_median(work->sorted, 1, picks->count));
 }
 
@@ -230,10 +205,8 @@ static void fill_unreached(tomogram *work, float *slowness_ns_m)
     }
 }
 
-/* An outlier misses the image, and its neighbours do not miss it likewise: a run of picks that
- * agree is more likely a bent ray or the air wave. */
-static void judge_picks(tomogram *work, const float *slowness_ns_m, const bool *screened,
-                        bool *kept)
+/* Of every pick, sampled or not. */
+static void find_misses(tomogram *work, const float *slowness_ns_m)
 {
     const survey *picks = work->picks;
     copy_to_cells(work, slowness_ns_m);
@@ -244,22 +217,15 @@ static void judge_picks(tomogram *work, const float *slowness_ns_m, const bool *
         double mean_ns_m =
             mean_along(cut ? work->pieces + work->start[i] : work->spare, count, work->image);
         work->miss_ns[i] = ray->time_ns - pick_distance_m(ray) * mean_ns_m;
-        work->sorted[i] = fabs(work->miss_ns[i]);
-    }
-    double sd_ns = SD_PER_MAD * gsl_stats_median(work->sorted, 1, picks->count);
-    for (size_t i = 0; i < picks->count; i++) {
-        double miss_ns = work->miss_ns[i];
-        double own_ns = miss_ns - median_near(work->miss_ns, picks->count, i);
-        double limit_ns = fmax(OUTLIER_SDS * fmax(sd_ns, picks->picks[i].sd_ns), OUTLIER_LEAST_NS);
-        kept[i] = screened[i] && fmin(fabs(miss_ns), fabs(own_ns)) <= limit_ns;
     }
 }
 
-static void reconstruct(tomogram *work, bool *screened, float *slowness_ns_m, bool *kept)
+static void reconstruct(tomogram *work, float *slowness_ns_m, bool *kept)
 {
     size_t node_count = grid_nodes(work->nodes);
-    float typical_ns_m = screen_picks(work, screened);
-    memcpy(kept, screened, work->picks->count * sizeof *kept);
+    float typical_ns_m = find_apparent_slowness(work);
+    suspects_screen(work->apparent_ns_m, work->picks->count, work->screened);
+    memcpy(kept, work->screened, work->picks->count * sizeof *kept);
     for (int pass = 0; pass < PASSES; pass++) {
         for (size_t node = 0; node < node_count; node++)
             slowness_ns_m[node] = typical_ns_m;
@@ -267,7 +233,9 @@ static void reconstruct(tomogram *work, bool *screened, float *slowness_ns_m, bo
         for (int iteration = 0; iteration < ITERATIONS; iteration++)
             iterate(work, kept, slowness_ns_m);
         fill_unreached(work, slowness_ns_m);
-        judge_picks(work, slowness_ns_m, screened, kept);
+        find_misses(work, slowness_ns_m);
+        memcpy(kept, work->screened, work->picks->count * sizeof *kept);
+        suspects_judge(work->picks, work->miss_ns, work->sorted, kept);
     }
 }
 
@@ -278,10 +246,9 @@ bool sirt_invert(const grid *nodes, const survey *picks, float *slowness_ns_m, b
         return FAIL(err, ERROR_INPUT, "the survey has no picks");
     arena heap = {0};
     tomogram work = {.nodes = nodes, .picks = picks};
-    bool *screened = ARENA_NEW(&heap, bool, picks->count);
     bool ok = tomogram_start(&work, &heap);
     if (ok)
-        reconstruct(&work, screened, slowness_ns_m, kept);
+        reconstruct(&work, slowness_ns_m, kept);
     arena_free(&heap);
     return ok || FAIL_MEMORY(err);
 }
