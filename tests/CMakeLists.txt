@@ -14,6 +14,8 @@ foreach(source IN LISTS tests)
   target_link_libraries(${name} PRIVATE fixtures)
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
+# It passes emulated vectors of 64 bytes, whose calling convention is its own affair.
+target_compile_options(test_avx512 PRIVATE -Wno-psabi)
 
 # Small programs that show a stage's numbers to a Python test or a benchmark.
 file(GLOB probes CONFIGURE_DEPENDS system/probe_*.c bench/probe_*.c)

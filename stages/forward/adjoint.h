@@ -1,5 +1,5 @@
 /* The derivative of a weighted sum of the solver's times by the slowness: every step of a solve,
- * transposed and taken in reverse. It costs about as much as the solve. */
+ * transposed and taken in reverse. It costs about two solves. */
 #pragma once
 
 #include "forward/sources.h"

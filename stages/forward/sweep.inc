@@ -20,7 +20,7 @@ static const float SETTLED = 2e-2F;
  * its square root. */
 enum { PARTS = SWEEP_LANES * sizeof(float) / sizeof(lanes) };
 typedef lanes all_lanes[PARTS];
-#define EACH_PART(p) _Pragma("GCC unroll 4") for (int p = 0; p < PARTS; p++)
+#define EACH_PART _Pragma("GCC unroll 4") for (int p = 0; p < PARTS; p++)
 
 /* A column, the column beside it that the wave comes from, and the cells between the two. */
 typedef struct {
@@ -63,7 +63,7 @@ INLINE lanes sag_of(lanes straight_ns, lanes diagonal_ns)
 INLINE bool any_ahead(const lanes *first, const lanes *second, lanes by_ns)
 {
     lanes lead = second[0] - first[0];
-    EACH_PART(p)
+    EACH_PART
     lead = p ? most(lead, second[p] - first[p]) : lead;
     return any_less(by_ns, lead);
 }
@@ -72,7 +72,7 @@ INLINE bool any_ahead(const lanes *first, const lanes *second, lanes by_ns)
 INLINE bool replace(lanes *node, const lanes *arrival, lanes step_ns)
 {
     bool gained = any_ahead(arrival, node, SETTLED * step_ns);
-    EACH_PART(p)
+    EACH_PART
     node[p] = arrival[p];
     return gained;
 }
@@ -110,7 +110,7 @@ INLINE row_span cross_level(const strip *s, row_span rows)
         lanes descent = splat(s->descent_ns[z - 1]);
         lanes ascent = splat(s->ascent_ns[z]);
         all_lanes arrival;
-        EACH_PART(p)
+        EACH_PART
         {
             lanes from_above = s->beside[z - 1][p] + descent;
             lanes from_below = s->beside[z + 1][p] + ascent;
@@ -132,12 +132,12 @@ INLINE bool cross_steep(const strip *s, ptrdiff_t z, int way, lanes *behind)
     lanes step = splat(s->down_ns[z - (way > 0)]);
     /* A steep ray takes 0.7 of a step's time to pass from one row to the next. */
     if (!any_ahead(behind, s->here[z], 0.5F * step)) {
-        EACH_PART(p)
+        EACH_PART
         behind[p] = s->here[z][p];
         return false;
     }
     lanes diagonal_step = splat(way > 0 ? s->descent_ns[z - 1] : s->ascent_ns[z]);
-    EACH_PART(p)
+    EACH_PART
     {
         lanes diagonal = s->beside[z - way][p] + diagonal_step;
         lanes sag = sag_of(step, diagonal_step) * least(s->bend_here[p], s->row_bend[z - way][p]);
@@ -160,7 +160,7 @@ INLINE void cross_both_ways(const strip *s, row_span rows, row_span *changed)
 {
     all_lanes above;
     all_lanes below;
-    EACH_PART(p)
+    EACH_PART
     {
         above[p] = s->here[rows.first - 1][p];
         below[p] = s->here[rows.last + 1][p];
@@ -198,7 +198,7 @@ INLINE row_span rows_to_cross(const strip *s, row_span rows)
 INLINE bool carry(const lanes *from, lanes *to, float step_ns)
 {
     all_lanes arrival;
-    EACH_PART(p)
+    EACH_PART
     arrival[p] = least(from[p] + step_ns, to[p]);
     return replace(to, arrival, splat(step_ns));
 }

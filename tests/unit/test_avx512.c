@@ -8,7 +8,6 @@
 #include <math.h>
 
 #ifdef __x86_64__
-#pragma GCC diagnostic ignored "-Wpsabi"
 #include <immintrin.h>
 #include <simde/x86/avx512/blend.h>
 #include <simde/x86/avx512/cmp.h>
