@@ -3,7 +3,6 @@
 Each lies in build-peers/NAME, which git ignores, and is made again when its pins change.
 """
 
-import os
 import subprocess
 import sys
 import venv

@@ -144,7 +144,7 @@ def pairs(left_m, right_m, depths_m):
 
 
 def true_times_ns(x_m, depth_m, eps, ends):
-    return fast_marching_ns(x_m, depth_m, np.sqrt(eps) / LIGHT_M_PER_NS, ends, refine=8)[0]
+    return fast_marching_ns(x_m, depth_m, np.sqrt(eps) / LIGHT_M_PER_NS, ends, refine=8)
 
 
 def write_picks(options, name, ends, time_ns):

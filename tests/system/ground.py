@@ -1,7 +1,6 @@
 """Ground models for `vadose forward`, and their travel times by scikit-fmm."""
 
 import io
-import time
 from pathlib import Path
 
 import numpy as np
@@ -35,22 +34,20 @@ def write_model(path, x_m, depth_m, slowness):
     return Path(path)
 
 
-def fast_marching_ns(x_m, depth_m, slowness, picks, refine, start_steps=2.0):
-    """Second-order times from a small circle about each source, and the solver's own seconds."""
+def fast_marching_ns(x_m, depth_m, slowness, picks, refine):
+    """Second-order times from a small circle about each source."""
+    start_steps = 2
     step_m = float(x_m[1] - x_m[0]) / refine
     x, z = np.mgrid[: (x_m.size - 1) * refine + 1, : (depth_m.size - 1) * refine + 1]
     fine = map_coordinates(slowness, [x / refine, z / refine], order=1, mode="nearest")
     speed = 1 / fine
     ends = (picks[:, :4] - [x_m[0], depth_m[0]] * 2) / step_m
     times = np.empty(len(picks))
-    seconds = 0.0
     for source in np.unique(ends[:, :2], axis=0):
         circle = (np.hypot(x - source[0], z - source[1]) - start_steps) * step_m
-        began = time.process_time()
         field = skfmm.travel_time(circle, speed, step_m, order=2)
-        seconds += time.process_time() - began
         rays = (ends[:, :2] == source).all(axis=1)
         at_source = map_coordinates(fine, source[:, None], order=1, mode="nearest")
         times[rays] = map_coordinates(field, ends[rays, 2:].T, order=1, mode="nearest")
         times[rays] += start_steps * step_m * at_source
-    return times, seconds
+    return times

@@ -29,7 +29,7 @@ def invert(*surveys, settings="", options=()):
 
 
 def shoot(slowness, seed, delay_ns=0.0):
-    times, _ = fast_marching_ns(X_M, DEPTH_M, slowness, PAIRS, 1)
+    times = fast_marching_ns(X_M, DEPTH_M, slowness, PAIRS, 1)
     noise = np.random.default_rng(seed).normal(0, 0.2, times.size)
     return np.column_stack([PAIRS[:, :4], times + noise + delay_ns])
 

@@ -36,7 +36,7 @@ def test_agrees_with_fast_marching_through_lenses(flags):
     picks = uniform_picks()[:27]
     model = write_model("model.csv", X_M, DEPTH_M, slowness)
     ours = printed(vadose("forward", *flags, model, write_survey("pairs.csv", picks)).stdout)
-    theirs, _ = fast_marching_ns(X_M, DEPTH_M, slowness, picks, refine=32)
+    theirs = fast_marching_ns(X_M, DEPTH_M, slowness, picks, refine=32)
     np.testing.assert_allclose(ours[:, 4], theirs, atol=0.04)
 
 

@@ -27,7 +27,7 @@ def test_picks_are_the_times_through_the_truth():
         picks = picks_of(path)
         picks = picks[(np.abs(picks[:, [1, 3]] - 5) < 1).all(axis=1)]  # rays within the cells
         padded = np.pad(slowness, 1, "edge")
-        expected, _ = fast_marching_ns(centres, centres + 4, padded, picks, refine=4)
+        expected = fast_marching_ns(centres, centres + 4, padded, picks, refine=4)
         np.testing.assert_allclose(picks[:, 4], expected, atol=0.06)
 
 

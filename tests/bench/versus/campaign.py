@@ -9,9 +9,8 @@ import numpy as np
 from calibration import DRYING, SHARED, holdout, invert, scenario, score
 from scipy.ndimage import map_coordinates
 from support import LIGHT_M_PER_NS, VADOSE, column, topp
-
 from versus import gimli
-from versus.panel import rms
+from versus.panel import TRIALS, rms
 
 SEED = 301
 THREADS = 2
@@ -20,7 +19,17 @@ ARRENAES = SHARED / "data" / "arrenaes" / "AM13_data.eas"
 SEARCHED_EPOCHS = [0, 2, 4]
 
 # What the parts `search-campaign` and `search-holdout` find, with the answers in hand.
-BEST_FOR_CAMPAIGN = gimli.Settings(secondary_nodes=1, robust=True, lam=300, smoothing=(2, 0.25), lapse='reference', lapse_lam=1000, lapse_smoothing=(4, 0.5), lapse_blocky=True, lapse_iterations=3,)
+BEST_FOR_CAMPAIGN = gimli.Settings(
+    secondary_nodes=1,
+    robust=True,
+    lam=300,
+    smoothing=(2, 0.25),
+    lapse="reference",
+    lapse_lam=1000,
+    lapse_smoothing=(4, 0.5),
+    lapse_blocky=True,
+    lapse_iterations=3,
+)
 BEST_FOR_ARRENAES = gimli.Settings(margin_cells=1, smoothing=(2, 0.25), blocky=True, iterations=2)
 
 
@@ -50,13 +59,22 @@ def their_campaign(call, surveys, truth, settings):
     return misses, np.mean([seconds for _, seconds in images])
 
 
-def compare_campaign(site):
-    surveys, truth = simulate(site)
-    with gimli.started(THREADS) as call:
-        misses, their_seconds = their_campaign(call, surveys, truth, BEST_FOR_CAMPAIGN)
+def our_campaign(site):
+    """The seconds of an epoch: of the whole process, and from its picks to its posterior alone."""
     began = time.perf_counter()
     epochs = invert(site, "--threads", THREADS)
-    our_seconds = (time.perf_counter() - began) / len(epochs)
+    return (time.perf_counter() - began) / len(epochs), column(epochs, "seconds").mean()
+
+
+def compare_campaign(site):
+    surveys, truth = simulate(site)
+    their_runs, our_runs = [], []
+    for _ in range(TRIALS):
+        with gimli.started(THREADS) as call:
+            misses, seconds = their_campaign(call, surveys, truth, BEST_FOR_CAMPAIGN)
+        their_runs.append(seconds)
+        our_runs.append(our_campaign(site))
+    their_seconds, (our_seconds, inversion_seconds) = min(their_runs), min(our_runs)
     ours = score.score([(site, site / "out")])
     change = misses[1:] - misses[0]
     return {
@@ -66,10 +84,11 @@ def compare_campaign(site):
         # pyGIMLi fits no time zero, which shifts a whole image. Here the truth takes the shift out.
         "pygimli_levelled_change_error": rms(change - change.mean(axis=1, keepdims=True)),
         "vadose_epoch_seconds": our_seconds,
-        "vadose_inversion_seconds": column(epochs, "seconds").mean(),
+        "vadose_inversion_seconds": inversion_seconds,
         "vadose_theta_error": ours["theta_error"],
         "vadose_change_error": ours["change_error"],
         "campaign_vs_pygimli": their_seconds / our_seconds,
+        "inversion_vs_pygimli": their_seconds / inversion_seconds,
         "theta_error_vs_pygimli": ours["theta_error"] / rms(misses),
         "error_vs_pygimli": ours["change_error"] / rms(change),
     }

@@ -4,7 +4,6 @@ import subprocess
 
 from ground import write_model
 from support import BUILD, write_survey
-
 from versus.panel import DEPTH_M, GROUNDS, PICKS, X_M
 
 REFINE = 2

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import environment
 import numpy as np
 from scipy.spatial import KDTree
-
 from versus.serve import peer
 
 PINS = ["numpy==2.4.6", "packaging==25.0", "pgcore==1.6.0", "pygimli==1.6.1", "scipy==1.17.1"]

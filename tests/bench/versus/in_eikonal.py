@@ -48,7 +48,9 @@ class Task:
         near = distance_m <= reach_m
         middle = self.slowness_at((self.nodes[near] + source) / 2)
         times = np.full(near.shape, np.inf)
-        times[near] = distance_m[near] * (self.slowness_at(source) + 4 * middle + self.slowness[near]) / 6
+        times[near] = (
+            distance_m[near] * (self.slowness_at(source) + 4 * middle + self.slowness[near]) / 6
+        )
         return times
 
     def each_source(self, field_of):

@@ -15,6 +15,8 @@ PICKS = uniform_picks(spacing_m=4, depths_m=np.arange(0.25, 15, 0.5))
 GROUNDS = [lens_ground(X_M, DEPTH_M, seed) for seed in (1, 2, 3)]
 COARSE_NS, FINE_NS = 0.12, 0.03
 TIMED_SECONDS = 0.1
+# Every solver gets its quickest of this many runs, as other work only ever adds time.
+TRIALS = 3
 
 
 def rms(values):
@@ -42,17 +44,12 @@ def by_vadose(slowness, step_m, refine, *flags, timed=True):
     with tempfile.TemporaryDirectory() as name:
         model = write_model(Path(name, "model.csv"), *resampled(slowness, step_m))
         arguments = ["--refine", refine, *flags, model, write_survey(Path(name, "in.csv"), PICKS)]
-        times, once = timed_forward(*arguments)
+        times, _ = timed_forward(*arguments)
         if not timed:
-            return times, once
+            return times, None
         repeats = round(TIMED_SECONDS / (1e-4 * refine**2 + 5e-4 * refine * len(flags)))
-        seconds = timed_forward("--repeat", repeats + 1, *arguments)[1]
-    return times, (seconds - once) / repeats
-
-
-def score(solver, setting, reference):
-    """The mean ms and the RMS error over the grounds."""
-    times, seconds = zip(*(solver(ground, *setting) for ground in GROUNDS), strict=True)
-    ms, error_ns = 1000 * np.mean(seconds), rms(times - reference)
-    print(f"{solver.__name__}{setting}: {ms:.3f} ms, {error_ns:.3f} ns", flush=True)
-    return ms, error_ns
+        once, often = (
+            min(timed_forward("--repeat", count, *arguments)[1] for _ in range(TRIALS))
+            for count in (1, repeats + 1)
+        )
+    return times, (often - once) / repeats

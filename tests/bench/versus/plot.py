@@ -16,7 +16,9 @@ def draw(path, curves, errors_ns):
     for error_ns in errors_ns:
         axes.axhline(error_ns, color="0.6", linestyle=":", linewidth=1)
     for (name, points), colour, marker in zip(curves.items(), COLOURS, MARKERS, strict=True):
-        axes.loglog(*zip(*points, strict=True), marker=marker, markersize=4, color=colour, label=name)
+        axes.loglog(
+            *zip(*points, strict=True), marker=marker, markersize=4, color=colour, label=name
+        )
     axes.set(xlabel="processor time for 900 rays, ms", ylabel="RMS error, ns", ylim=(0.007, 0.6))
     axes.set_yticks(sorted([0.01, 0.3, *errors_ns]))
     for axis in (axes.xaxis, axes.yaxis):

@@ -5,8 +5,7 @@ from contextlib import contextmanager
 import environment
 import numpy as np
 from support import BUILD
-
-from versus.panel import COARSE_NS, DEPTH_M, FINE_NS, GROUNDS, PICKS, X_M, by_vadose, rms, score
+from versus.panel import COARSE_NS, DEPTH_M, FINE_NS, GROUNDS, PICKS, TRIALS, X_M, by_vadose, rms
 from versus.plot import draw
 from versus.serve import peer
 
@@ -17,10 +16,11 @@ PINS = [
 PLOT = BUILD / "solvers.svg"
 ROWS_PER_M = (3, 4, 5, 6, 8, 10, 12, 15, 20, 30)
 LONGEST_SEARCHED_MS = 300
+LONGEST_RETRIED_SECONDS = 0.15
 DISTANCE_M = np.hypot(*(PICKS[:, 2:4] - PICKS[:, :2]).T)
 
 # The node spacing of the model that vadose is given, and the flags of `vadose forward`.
-OURS = [(0.5, 1), (1 / 3, 1), (0.25, 1), *((0.2, refine) for refine in (1, 2, 3, 4, 6))]
+OURS = [(0.5, 1), (0.25, 1), *((0.2, refine) for refine in (1, 2, 3, 4, 6))]
 OURS_TRACED = [(0.2, refine, "--trace") for refine in (1, 2, 3, 4)]
 
 
@@ -67,9 +67,11 @@ def started():
 
         def solve(family, rows_per_m, slowness):
             name, options, width = family
-            model = (each.tolist() for each in (X_M, DEPTH_M, slowness, PICKS))
+            model = [each.tolist() for each in (X_M, DEPTH_M, slowness, PICKS)]
             steps_m = (width / rows_per_m, 1 / rows_per_m)
             times, seconds = call("solve", name, options, *model, steps_m)
+            for _ in range(TRIALS - 1 if seconds < LONGEST_RETRIED_SECONDS else 0):
+                seconds = min(seconds, call("solve", name, options, *model, steps_m)[1])
             return np.array(times), seconds
 
         yield solve
@@ -97,6 +99,14 @@ def their_point(solve, family, rows_per_m, grounds, reference):
     return ms, error_ns
 
 
+def our_point(setting, reference):
+    """The mean ms and the RMS error over the grounds."""
+    times, seconds = zip(*(by_vadose(ground, *setting) for ground in GROUNDS), strict=True)
+    ms, error_ns = 1000 * np.mean(seconds), rms(times - reference)
+    print(f"vadose, {setting}: {ms:.3f} ms, {error_ns:.3f} ns", flush=True)
+    return ms, error_ns
+
+
 def frontier(points):
     """Those that no other point beats in both time and error, from the quickest."""
     kept = []
@@ -121,8 +131,8 @@ def compare(_folder):
                 their_point(solve, family, rows_per_m, GROUNDS, reference) for rows_per_m in grids
             )
     ours = {
-        "vadose": [score(by_vadose, setting, reference) for setting in OURS],
-        "vadose, traced": [score(by_vadose, setting, reference) for setting in OURS_TRACED],
+        "vadose": [our_point(setting, reference) for setting in OURS],
+        "vadose, traced": [our_point(setting, reference) for setting in OURS_TRACED],
     }
     curves = {name: frontier(points) for name, points in (ours | theirs).items()}
     draw(PLOT, curves, (COARSE_NS, FINE_NS))
