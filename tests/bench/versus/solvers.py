@@ -52,9 +52,9 @@ BEST = [
     (("pykonal", {"start_steps": 3}, 1), (3, 4, 5, 10)),
     (("pykonal", {"start_steps": 5}, 1), (10, 15, 20, 30)),
     (("fteikpy", {"sweeps": 1}, 1), (3, 5, 6)),
+    (("fteikpy", {"sweeps": 1}, 1.5), (5,)),
     (("fteikpy", {"sweeps": 2}, 1), (4, 5, 10, 15, 20)),
-    (("fteikpy", {"sweeps": 2}, 1.5), (6, 8, 12, 15, 20)),
-    (("fteikpy", {"sweeps": 2}, 2), (10,)),
+    (("fteikpy", {"sweeps": 2}, 1.5), (6, 8, 10, 12, 15)),
     (("ttcrpy", shortest_path(5, 5), 2), (3, 4)),
     *((("ttcrpy", shortest_path(nodes, nodes), 1), (5,)) for nodes in (3, 5, 8, 12)),
 ]
