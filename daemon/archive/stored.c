@@ -120,7 +120,7 @@ static void read_sirt(source *from, stored_epoch *found)
     found->sirt_ns_m = source_array(from, "/sirt/slowness_ns_m", H5T_NATIVE_FLOAT, 2, shape);
     const double *x_m = source_values(from, "/sirt/x_m", H5T_NATIVE_DOUBLE, shape[0]);
     const double *depth_m = source_values(from, "/sirt/depth_m", H5T_NATIVE_DOUBLE, shape[1]);
-    if (source_expect(from, x_m && depth_m && shape[0] > 1 && shape[1] > 1, "/sirt"))
+    if (x_m && depth_m && source_expect(from, shape[0] > 1 && shape[1] > 1, "/sirt"))
         found->sirt_nodes = (grid){x_m[0], depth_m[0],
                                    (depth_m[shape[1] - 1] - depth_m[0]) / (double)(shape[1] - 1),
                                    (int)shape[0], (int)shape[1]};

@@ -66,7 +66,7 @@ json_t *leaf_zones(const stored_epoch *found, const site_config *settings)
 static json_t *spread(const stored_epoch *found, size_t offset)
 {
     size_t count = panel_cells(&found->cells);
-    double *values = calloc(count, sizeof *values);
+    double *values = calloc(count + 1, sizeof *values);
     if (!values)
         return NULL;
     for (size_t i = 0; i < count; i++)

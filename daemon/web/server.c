@@ -73,7 +73,7 @@ static void on_connection(void *server, struct MHD_Connection *connection, void 
             server,
             MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd);
     else if (*own)
-        *(client *)*own = (client){CLIENT_NONE};
+        *(client *)*own = (client){.stage = CLIENT_NONE};
 }
 
 static void add_headers(struct MHD_Response *response, const web_reply *reply)

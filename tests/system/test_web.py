@@ -113,10 +113,10 @@ def test_it_is_read_only_on_loopback_and_serves_no_file(served):
 
 def send(port, data):
     """The start of the answer, which is empty if the server hangs up."""
-    with socket.create_connection(("127.0.0.1", port), timeout=30) as client:
-        with contextlib.suppress(ConnectionError):
-            client.sendall(data)
-            return client.recv(12)
+    client = socket.create_connection(("127.0.0.1", port), timeout=30)
+    with client, contextlib.suppress(ConnectionError):
+        client.sendall(data)
+        return client.recv(12)
     return b""
 
 
