@@ -10,6 +10,7 @@
 
 /* Trials outside the prior cost no solve, but must not go on for ever. */
 enum { EVALUATIONS_PER_SOLVE = 10 };
+enum { PIECES = 4 };
 static const double LOOK_GROWTH = 1.2;
 static const double USEFUL_GUIDED_STEP = 0.2, LEAST_GUIDED_SHARE = 0.1;
 
@@ -51,25 +52,36 @@ static void take_step(walk_step *step, size_t index)
     }
 }
 
-static void take_steps(void *context, size_t chain, int worker)
+/* The chains' turns differ in length. Each is cut into pieces that halve, so that at the end no
+ * thread waits long for another. */
+static void take_piece(const walkers *team, walk_seat seat, size_t piece)
 {
-    const walkers *team = context;
-    walk_step step = {team,
-                      {chain, worker},
-                      &team->chains[chain],
-                      team->points + chain * team->target->size,
-                      .scratch = team->scratch[worker]};
-    for (size_t i = 0; i < team->turn_steps; i++)
-        take_step(&step, (size_t)team->clock->turns * team->turn_steps + i);
-    if (team->target->slope) {
+    walk_step step = {team, seat, &team->chains[seat.chain],
+                      team->points + seat.chain * team->target->size,
+                      .scratch = team->scratch[seat.worker]};
+    if (piece == 0 && team->target->slope) {
         aim_step(&step, MOVE_GLIDE);
         glide_step(&step);
     }
+    size_t steps = team->turn_steps;
+    size_t end = piece + 1 < PIECES ? steps - (steps >> (piece + 1)) : steps;
+    for (size_t i = steps - (steps >> piece); i < end; i++)
+        take_step(&step, (size_t)team->clock->turns * steps + i);
+}
+
+static void take_next_piece(void *context, size_t item, int worker)
+{
+    const walkers *team = context;
+    size_t chain = item % team->plan->chains;
+    walker_lock *own = &team->locks[chain];
+    pthread_mutex_lock(&own->mutex);
+    take_piece(team, (walk_seat){chain, worker}, own->pieces++ % PIECES);
+    pthread_mutex_unlock(&own->mutex);
 }
 
 static bool take_turn(walkers *team, error *err)
 {
-    pool_run(team->plan->threads, team->plan->chains, take_steps, team);
+    pool_run(team->plan->threads, PIECES * team->plan->chains, take_next_piece, team);
     team->clock->turns++;
     walkers_record(team);
     if (team->plan->kind == WALK_METROPOLIS)

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { FORMAT = 2, MOST_TURN_STEPS = 16, START_TRIES = 12 };
+enum { FORMAT = 3, MOST_TURN_STEPS = 16, START_TRIES = 12 };
 static const float START_SHRINK = 0.7F;
 static const double OUTSIDE_COST = 0.2; /* of a trial outside the prior, in solves */
 static const double LEAST_LOG_SCALE = -12;
@@ -122,6 +122,9 @@ static bool allocate(walkers *team, arena *heap)
     team->scratch = ARENA_NEW(heap, float *, (size_t)pool_size(plan->threads));
     for (int worker = 0; team->scratch && worker < pool_size(plan->threads); worker++)
         team->scratch[worker] = ARENA_NEW(heap, float, (SCRATCH_POINTS * size));
+    team->locks = ARENA_NEW(heap, walker_lock, plan->chains);
+    for (size_t chain = 0; team->locks && chain < plan->chains; chain++)
+        team->locks[chain] = (walker_lock){.mutex = PTHREAD_MUTEX_INITIALIZER};
     if (heap->failed || !metric_start(&team->shape, sloped, state))
         return false;
     for (size_t i = 0; i < adapted; i++)

@@ -4,6 +4,8 @@
 #include "sample/metric.h"
 #include "sample/walk.h"
 
+#include <pthread.h>
+
 enum { SCRATCH_POINTS = 5 };
 
 typedef enum {
@@ -22,6 +24,12 @@ typedef struct {
     long evaluations, solves;
 } walker;
 
+/* Any thread may take a chain's next piece of a turn, but only one at a time. */
+typedef struct {
+    pthread_mutex_t mutex;
+    size_t pieces; /* taken so far */
+} walker_lock;
+
 typedef struct {
     long turns;
     long stride, rows; /* the history has a row for every `stride` turns */
@@ -35,7 +43,8 @@ typedef struct {
     const walk_target *target;
     const walk_plan *plan;
     size_t turn_steps, most_rows;
-    float **scratch; /* for each worker: room for SCRATCH_POINTS */
+    float **scratch;    /* for each worker: room for SCRATCH_POINTS */
+    walker_lock *locks; /* for each chain */
 
     bundle state; /* holds all that follows, and nothing else changes from turn to turn */
     walk_clock *clock;

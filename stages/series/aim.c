@@ -1,7 +1,7 @@
 #include "series/aim.h"
 
 #include "pilot/batches.h"
-#include "sample/descent.h"
+#include "sample/downhill.h"
 
 #include <cblas.h>
 #include <string.h>
@@ -143,12 +143,12 @@ static double surprise(void *context, int worker, const float *leading)
 
 static bool recentre(aiming *work, error *err)
 {
-    descent search = {guide_leading(work->map), surprise, work, {NOISE_PROBE}, LEAST_GAIN,
-                      MOST_SEARCH_STEPS};
+    downhill search = {guide_leading(work->map), surprise, work, {NOISE_PROBE}, LEAST_GAIN,
+                       MOST_SEARCH_STEPS};
     for (size_t k = 1; k < search.size; k++)
         search.probe[k] = PROBE;
     float leading[MOST_HYPERS + 1] = {0};
-    descend(&search, work->map->errors->model->task->input->threads, leading);
+    downhill_search(&search, work->map->errors->model->task->input->threads, leading);
     guide_recentre(work->map, leading);
     return guide_look_at_origin(work->map, &work->origin, err);
 }

@@ -4,16 +4,16 @@
 
 #include "core/pool.h"
 
-enum { DESCENT_MOST_SIZE = 8 };
+enum { DOWNHILL_MOST_SIZE = 8 };
 
 typedef struct {
     size_t size;
     double (*cost)(void *context, int worker, const float *point); /* infinite where forbidden */
     void *context;
-    float probe[DESCENT_MOST_SIZE]; /* how far each axis is tried, either way */
-    double least_gain;              /* a step that gains less is the last */
+    float probe[DOWNHILL_MOST_SIZE]; /* how far each axis is tried, either way */
+    double least_gain;               /* a step that gains less is the last */
     int most_steps;
-} descent;
+} downhill;
 
 /* Moves point[size], never uphill. */
-void descend(const descent *task, pool *threads, float *point);
+void downhill_search(const downhill *task, pool *threads, float *point);

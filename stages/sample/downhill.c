@@ -1,4 +1,4 @@
-#include "sample/descent.h"
+#include "sample/downhill.h"
 
 #include <math.h>
 #include <string.h>
@@ -7,12 +7,12 @@
 static const float LENGTHS[] = {0.25F, 0.5F, 1, 2};
 static const double MOST_PROBES = 3; /* the longest step along one axis */
 
-enum { LINE = sizeof LENGTHS / sizeof *LENGTHS, MOST_TRIALS = 1 + 2 * DESCENT_MOST_SIZE + LINE };
+enum { LINE = sizeof LENGTHS / sizeof *LENGTHS, MOST_TRIALS = 1 + 2 * DOWNHILL_MOST_SIZE + LINE };
 
 /* The trials are the present point, the probes below and above it on each axis, and the line. */
 typedef struct {
-    const descent *task;
-    float points[MOST_TRIALS][DESCENT_MOST_SIZE];
+    const downhill *task;
+    float points[MOST_TRIALS][DOWNHILL_MOST_SIZE];
     double costs[MOST_TRIALS];
     size_t first; /* of those that are being costed */
 } trials;
@@ -44,7 +44,7 @@ static double axis_step(double below, double here, double above)
 /* Returns the best trial. */
 static size_t take_step(trials *all, bool known, pool *threads)
 {
-    const descent *task = all->task;
+    const downhill *task = all->task;
     size_t line = 1 + 2 * task->size;
     for (size_t trial = 1; trial < line + LINE; trial++)
         memcpy(all->points[trial], all->points[0], sizeof all->points[0]);
@@ -65,7 +65,7 @@ static size_t take_step(trials *all, bool known, pool *threads)
     return best;
 }
 
-void descend(const descent *task, pool *threads, float *point)
+void downhill_search(const downhill *task, pool *threads, float *point)
 {
     trials all = {.task = task};
     double gain = INFINITY;

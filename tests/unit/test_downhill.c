@@ -1,6 +1,6 @@
 /* The search for a least cost, on valleys whose floors are known. */
 #include "check.h"
-#include "sample/descent.h"
+#include "sample/downhill.h"
 
 #include <math.h>
 
@@ -22,7 +22,7 @@ static void finds_the_floor_of_a_slanting_valley(void **state)
 {
     (void)state;
     float point[3] = {0};
-    descend(&(descent){3, valley, NULL, {0.1F, 0.1F, 0.1F}, 1e-8, 50}, NULL, point);
+    downhill_search(&(downhill){3, valley, NULL, {0.1F, 0.1F, 0.1F}, 1e-8, 50}, NULL, point);
     assert_near(point[0], 3, 0.01);
     assert_near(point[1], -2, 0.01);
     assert_near(point[2], 1, 0.01);
@@ -32,7 +32,7 @@ static void follows_a_wall_to_the_least_allowed_cost(void **state)
 {
     (void)state;
     float point[3] = {0};
-    descend(&(descent){3, walled_valley, NULL, {0.1F, 0.1F, 0.1F}, 1e-8, 50}, NULL, point);
+    downhill_search(&(downhill){3, walled_valley, NULL, {0.1F, 0.1F, 0.1F}, 1e-8, 50}, NULL, point);
     assert_near(point[0], 0.96, 0.05);
     assert_near(point[1], -1, 0.06);
 }
