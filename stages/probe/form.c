@@ -160,8 +160,9 @@ static bool try_header(const sheet *page, size_t row, probe_form *form)
 static bool try_bare_row(const sheet *page, size_t row, probe_form *form)
 {
     const sheet_row *first = &page->rows[row];
-    *form =
-        (probe_form){.first_row = row, .labels = {{LABEL_DATE}, {LABEL_DEPTH}, {LABEL_MOISTURE}}};
+    *form = (probe_form){
+        .first_row = row,
+        .labels = {{.holds = LABEL_DATE}, {.holds = LABEL_DEPTH}, {.holds = LABEL_MOISTURE}}};
     place_columns(form, 3);
     add_moisture(form, 2, NAN, NULL);
     return row == 0 && first->count == 3 && is_date(first->cells[0]) &&

@@ -95,7 +95,9 @@ def test_the_posterior_and_the_agreement_are_those_of_the_archived_members(groun
     assert got["rms"] == pytest.approx(np.sqrt(np.mean(error**2)), abs=1e-4)
     inside = (low <= THETA.ravel()) & (THETA.ravel() <= high)
     assert got["coverage"] == pytest.approx(inside.mean(), abs=0.09)
-    assert got["coverage"] < figures(compare(PLAIN, "--x", 0.7, "--probe-sd", 0.05))["coverage"] == 1
+    assert (
+        got["coverage"] < figures(compare(PLAIN, "--x", 0.7, "--probe-sd", 0.05))["coverage"] == 1
+    )
 
 
 def posterior_by_quadrature(index, covariance):

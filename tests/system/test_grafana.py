@@ -13,7 +13,7 @@ from support import ROOT
 
 DASHBOARD = json.loads((ROOT / "configs/grafana.json").read_text(encoding="utf-8"))
 PANELS = {panel["title"]: panel for panel in DASHBOARD["panels"]}
-ZONE = "=1+\"<b>\\\"'); DROP TABLE x; --"
+ZONE = '=1+"<b>\\"\'); DROP TABLE x; --'
 FILE = "=cmd|' <script>.csv"
 
 
