@@ -47,10 +47,18 @@ bool campaign_recall(campaign *history, const bundle *memory, const lattice *nod
     const double *anchor =
         bundle_get(memory, "field_anchor", BUNDLE_DOUBLE, lattice_nodes(nodes), err);
     const float *reach = bundle_get(memory, "field_reach", BUNDLE_FLOAT, lattice_nodes(nodes), err);
-    if (!reach || !place || !variance || !cover || !probes || !anchor)
+    const double *scatter = bundle_get(memory, "field_pair_scatter", BUNDLE_DOUBLE, 1, err);
+    if (!scatter || !reach || !place || !variance || !cover || !probes || !anchor)
         return false;
-    *history = (campaign){
-        header[AT_EPOCH] + 1, header[AT_LEVEL], header[AT_AIR], {0}, cover, probes, anchor, reach};
+    *history = (campaign){header[AT_EPOCH] + 1,
+                          header[AT_LEVEL],
+                          header[AT_AIR],
+                          {0},
+                          cover,
+                          probes,
+                          anchor,
+                          reach,
+                          *scatter};
     memcpy(history->term_variance, variance, sizeof history->term_variance);
     return true;
 }
@@ -200,6 +208,7 @@ static void store_campaign(const campaign *history, const lattice *nodes, const 
     bundle_add(memory, "field_header", BUNDLE_INT, 1, HEADER_SIZE, header);
     bundle_add(memory, "field_grid", BUNDLE_DOUBLE, 1, 3, place);
     bundle_add(memory, "field_variance", BUNDLE_DOUBLE, 1, TERM_KINDS, history->term_variance);
+    bundle_add(memory, "field_pair_scatter", BUNDLE_DOUBLE, 1, 1, &history->pair_scatter);
     bundle_add(memory, "field_probes", BUNDLE_FLOAT, PROBES, lattice_nodes(nodes), history->probes);
     bundle_add(memory, "field_anchor", BUNDLE_DOUBLE, 1, lattice_nodes(nodes), history->anchor);
     bundle_add(memory, "field_reach", BUNDLE_FLOAT, nodes->nx, nodes->nz, history->reach);

@@ -20,6 +20,7 @@ typedef struct {
     const float *probes;  /* [probe][node], as the last epoch left them; NULL at the baseline */
     const double *anchor; /* the centre of the probes at the baseline */
     const float *reach;   /* see `textures` */
+    double pair_scatter;  /* the variance of the pairs' terms as it was fitted, with no floor */
 } campaign;
 
 typedef struct {

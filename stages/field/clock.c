@@ -217,6 +217,21 @@ bool clock_examine(problem *task, error *err)
     return done && (task->clock_faults == 0 || count_faults(task, 1, err));
 }
 
+double clock_common_ns(const problem *task)
+{
+    const double *offset_ns = task->state.mean + task->state.first[TERM_GATHER];
+    double least_ns = INFINITY;
+    double most_ns = -INFINITY;
+    for (size_t row = 0; row < task->data.count; row++) {
+        int gather[SIDES] = {0};
+        find_gathers(task, row, gather);
+        double sum_ns = offset_ns[gather[LEFT]] + offset_ns[gather[RIGHT]];
+        least_ns = fmin(least_ns, sum_ns);
+        most_ns = fmax(most_ns, sum_ns);
+    }
+    return fmax(least_ns, 0) + fmin(most_ns, 0);
+}
+
 static double depth_of(const problem *task, const term *gather)
 {
     int side = gather->index[0];

@@ -15,3 +15,6 @@ bool clock_examine(problem *task, error *err);
 /* Warns if a gather's time zero is far from the survey's. Follows posterior_form. Returns the
  * largest such departure, as an entry of the state. */
 size_t clock_report(const problem *task);
+
+/* The delay that the gathers' terms give every pick alike, which is time zero by another name. */
+double clock_common_ns(const problem *task);

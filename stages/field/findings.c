@@ -27,8 +27,9 @@ static void measure_fit(const problem *task)
     figures->picks_rejected = picks->count - kept;
     figures->rms_ns = sqrt(misfit / (double)kept);
     figures->noise_ns = sqrt(noise / (double)kept);
-    figures->time_zero_ns = task->state.mean[task->state.first[TERM_TIME_ZERO]];
-    output->errors.noise_ns = sqrt(noise / (double)kept + task->history.term_variance[TERM_PAIR]);
+    figures->time_zero_ns =
+        task->state.mean[task->state.first[TERM_TIME_ZERO]] + clock_common_ns(task);
+    output->errors.noise_ns = sqrt(noise / (double)kept + task->history.pair_scatter);
 }
 
 static bool add_parameter(method_output *output, const char *name, const char *suffix,

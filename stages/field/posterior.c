@@ -207,8 +207,10 @@ static bool settle_variances(problem *task, double *doubt, error *err)
     /* The seed is fixed, so that the user's seed moves the draws and not the posterior. */
     if (!variances_average(model, 1, doubt, threads, err))
         return false;
-    if (pair)
+    if (pair) {
+        task->history.pair_scatter = pair->variance;
         pair->variance = fmax(pair->variance, least_pair_variance(task));
+    }
     return evidence_project(model, threads, err) && evidence_solve(model, threads, err);
 }
 

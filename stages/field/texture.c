@@ -37,7 +37,7 @@ static void shape_wall(textures *set, const panel *cells)
     double width_m = cells->columns * cells->cell_m;
     for (size_t i = 0; i < lattice_nodes(nodes); i++) {
         size_t column = i / nodes->nz;
-        double x_m = nodes->fine.left_m + (double)column * lattice_across_m(nodes) - cells->left_m;
+        double x_m = (double)column * lattice_across_m(nodes);
         set->shapes[SHAPE_WALL][i] = (float)exp(-fmax(fmin(x_m, width_m - x_m), 0) / reach_m);
     }
 }

@@ -39,21 +39,23 @@ static lattice lattice_at(const panel *cells, double step_m, double across_m)
      * cell thick. */
     fine.top_m -= step_m / 2;
     fine.nz++;
-    return lattice_over(fine, (int)fmax(across_m / step_m + 1e-6, 1), cells->left_m);
+    return lattice_over(fine, (int)fmax(across_m / step_m + 1e-6, 1), cells->left_m,
+                        cells->left_m + cells->columns * cells->cell_m);
 }
 
-/* Rows at most a quarter metre apart, about a quarter of the wavelength of borehole radar. To keep
- * within `most_nodes` the columns give way first, as the picks say least about x. */
+/* Rows at most a quarter metre apart, about a quarter of the wavelength of borehole radar, and
+ * about nine columns. To keep within `most_nodes` the columns give way first, as the picks say
+ * least about x. */
 static lattice field_lattice(const method_input *input, notes *warnings)
 {
     const double finest_m = 0.125;
     const double fine_m = 0.25;
-    const double widest_m = 1;
+    const double widest_m = 1.25;
     const field_options *options = input->options;
     const panel *cells = input->cells;
     double step_m = cells->cell_m / ceil(cells->cell_m / fine_m - 1e-6);
     step_m *= ceil(finest_m / step_m - 1e-6);
-    double across_m = 0.5;
+    double across_m = fmin(fmax(cells->columns * cells->cell_m / 8, 0.5), widest_m);
     lattice nodes = lattice_at(cells, step_m, across_m);
     while (lattice_nodes(&nodes) > (size_t)options->most_nodes) {
         if (across_m < widest_m)

@@ -8,13 +8,14 @@
 /* Values are stored [x][depth]. */
 typedef struct {
     grid fine;
+    int first; /* the column of `fine` on which the first lies */
     int every; /* columns of `fine` from one of the lattice's to the next */
     int nx, nz;
 } lattice;
 
-/* One column goes through the grid's at `through_x_m`. The grid is widened until its first and last
- * columns are the lattice's too. */
-lattice lattice_over(grid fine, int every, double through_x_m);
+/* The columns start at `left_m` and reach `right_m`, for which the grid is widened if need be.
+ * Beyond the first and the last, values are those of the edge. */
+lattice lattice_over(grid fine, int every, double left_m, double right_m);
 
 static inline size_t lattice_nodes(const lattice *nodes)
 {

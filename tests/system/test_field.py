@@ -119,6 +119,15 @@ def test_a_runaway_clock_is_placed_and_corrected():
     assert np.abs(column(tables["cells"], "change_mean")).max() < 0.003
 
 
+def test_a_delay_of_every_gather_is_reported_as_time_zero():
+    ground = lens_ground(X_M, DEPTH_M, 6)
+    surveys = shoot(ground, 1), shoot(ground, 2, 3.0)
+    tables = invert(*surveys, settings="[errors]\ntime_zero_sd_ns = 0.1\n")
+    assert float(tables["epoch"]["time_zero_ns"]) == pytest.approx(3, abs=0.6)
+    assert "from the baseline's" in tables["epoch"]["warnings"]
+    assert np.abs(column(tables["cells"], "change_mean")).max() < 0.005
+
+
 def test_the_air_wave_is_not_dry_soil():
     picks = uniform_picks(16, spacing_m=4, depths_m=np.linspace(0.25, 3.25, 11))
     by_air_ns = (4 + (picks[:, 1] + picks[:, 3]) * np.sqrt(16 - 1)) / LIGHT_M_PER_NS

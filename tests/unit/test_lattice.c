@@ -9,17 +9,17 @@ enum { ROWS = 3, MOST = 64 };
 
 static lattice example(void)
 {
-    return lattice_over((grid){-0.25, 0, 0.25, 11, ROWS}, 3, 0);
+    return lattice_over((grid){-0.25, 0, 0.25, 11, ROWS}, 3, 0, 2);
 }
 
 static void covers_the_grid_with_a_column_on_the_borehole(void **state)
 {
     (void)state;
     lattice nodes = example();
-    assert_near(nodes.fine.left_m, -0.75, 1e-12);
-    assert_int_equal(nodes.nx, 5);
-    assert_int_equal(nodes.fine.nx, 13);
-    assert_int_equal(lattice_place(&nodes, 2 * ROWS + 1), 6 * ROWS + 1);
+    assert_int_equal(nodes.nx, 4);
+    assert_int_equal(nodes.fine.nx, 11);
+    assert_int_equal(lattice_place(&nodes, 2 * ROWS + 1), 7 * ROWS + 1);
+    assert_int_equal(lattice_over(nodes.fine, 6, 0, 2).fine.nx, 14);
 }
 
 static void gathering_is_the_transpose_of_expanding(void **state)
@@ -37,7 +37,8 @@ static void gathering_is_the_transpose_of_expanding(void **state)
     float gathered[MOST];
     lattice_expand(&nodes, values, fine);
     lattice_gather(&nodes, weights, gathered);
-    assert_near(fine[ROWS], (2 * values[0] + values[ROWS]) / 3, 1e-6);
+    assert_near(fine[0], values[0], 1e-6);
+    assert_near(fine[ROWS + ROWS], (2 * values[0] + values[ROWS]) / 3, 1e-6);
     double difference = 0;
     for (size_t i = 0; i < grid_nodes(&nodes.fine); i++)
         difference += fine[i] * weights[i];

@@ -80,7 +80,7 @@ static void the_kernel_is_whittles(void **state)
     (void)state;
     arena heap = {0};
     error err = {0};
-    const lattice nodes = lattice_over((grid){0, 0, 0.5, 13, 9}, 2, 0);
+    const lattice nodes = lattice_over((grid){0, 0, 0.5, 13, 9}, 2, 0, 6);
     kernel correlation;
     assert_true(kernel_init(&correlation, &nodes, 5, 0.625, &heap, &err));
     symmetric matrix = kernel_matrix(&correlation, NULL);
@@ -99,7 +99,7 @@ static void a_sparse_sandwich_is_the_triple_product(void **state)
     enum { NODES = 20, RAYS = 45 };
     arena heap = {0};
     error err = {0};
-    const lattice nodes = lattice_over((grid){0, 0, 1, 4, 5}, 1, 0);
+    const lattice nodes = lattice_over((grid){0, 0, 1, 4, 5}, 1, 0, 3);
     kernel correlation;
     assert_true(kernel_init(&correlation, &nodes, 2, 1, &heap, &err));
     const float *scale = noise(&heap, NODES, 2);
