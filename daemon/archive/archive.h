@@ -22,6 +22,8 @@ typedef struct {
     panel cells;
     ensemble ground; /* thinned, with weights, and without `baseline_ns_m` */
     pick_errors errors;
+    pick *seen; /* the picks that the inversion kept */
+    size_t seen_count;
     arena heap;
 } archived_model;
 

@@ -72,6 +72,36 @@ void read_ensemble(source *from, ensemble *ground, pick_errors *errors)
         source_number(from, "/ensemble", "noise_ns", 0, INFINITY)};
 }
 
+pick *read_pick_list(source *from, size_t count)
+{
+    static const struct {
+        const char *path;
+        size_t offset;
+    } columns[] = {
+        {"/picks/tx_x_m", offsetof(pick, tx_x_m)},
+        {"/picks/tx_depth_m", offsetof(pick, tx_depth_m)},
+        {"/picks/rx_x_m", offsetof(pick, rx_x_m)},
+        {"/picks/rx_depth_m", offsetof(pick, rx_depth_m)},
+        {"/picks/time_ns", offsetof(pick, time_ns)},
+        {"/picks/time_sd_ns", offsetof(pick, sd_ns)},
+    };
+    pick *picks = ARENA_NEW(from->heap, pick, count);
+    for (size_t k = 0; picks && k < sizeof columns / sizeof *columns; k++)
+        source_column(from, columns[k].path, H5T_NATIVE_DOUBLE, 1,
+                      (char *)picks + columns[k].offset, sizeof *picks, count);
+    return picks;
+}
+
+static void read_kept_picks(source *from, archived_model *model)
+{
+    size_t count;
+    const int8_t *kept = source_array(from, "/picks/kept", H5T_NATIVE_INT8, 1, &count);
+    model->seen = read_pick_list(from, count);
+    for (size_t i = 0; kept && model->seen && i < count; i++)
+        if (kept[i])
+            model->seen[model->seen_count++] = model->seen[i];
+}
+
 bool archive_read_last(const char *folder, const char *panel_name, archived_model *model,
                        error *err)
 {
@@ -89,6 +119,7 @@ bool archive_read_last(const char *folder, const char *panel_name, archived_mode
     model->acquired_at = read_date(&from, "picks", "acquired_at");
     model->cells = read_cells(&from);
     read_ensemble(&from, &model->ground, &model->errors);
+    read_kept_picks(&from, model);
     model->cells.air = model->ground.physics.air;
     if (source_close(&from, err))
         return true;

@@ -6,6 +6,7 @@
 
 int64_t read_date(source *from, const char *group, const char *name);
 panel read_cells(source *from);
+pick *read_pick_list(source *from, size_t count);
 
 /* Without `baseline_ns_m`. */
 void read_ensemble(source *from, ensemble *ground, pick_errors *errors);

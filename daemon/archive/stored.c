@@ -104,14 +104,7 @@ static void read_picks(source *from, stored_epoch *found)
     found->kept = ARENA_NEW(from->heap, bool, count);
     for (size_t i = 0; kept && found->kept && i < count; i++)
         found->kept[i] = kept[i] != 0;
-    found->picks = ARENA_NEW(from->heap, pick, count);
-    const records rows = {found->picks, sizeof(pick), count};
-    read_doubles(from, "/picks/tx_x_m", rows, offsetof(pick, tx_x_m));
-    read_doubles(from, "/picks/tx_depth_m", rows, offsetof(pick, tx_depth_m));
-    read_doubles(from, "/picks/rx_x_m", rows, offsetof(pick, rx_x_m));
-    read_doubles(from, "/picks/rx_depth_m", rows, offsetof(pick, rx_depth_m));
-    read_doubles(from, "/picks/time_ns", rows, offsetof(pick, time_ns));
-    read_doubles(from, "/picks/time_sd_ns", rows, offsetof(pick, sd_ns));
+    found->picks = read_pick_list(from, count);
 }
 
 static void read_sirt(source *from, stored_epoch *found)

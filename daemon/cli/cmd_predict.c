@@ -12,7 +12,9 @@ static bool predict(const char *folder, const char *panel_name, survey *pairs, e
     archived_model model;
     if (!archive_read_last(folder, panel_name, &model, err))
         return false;
-    bool done = predict_picks(&model.ground, &model.errors, pairs->picks, pairs->count, err);
+    bool done = predict_picks(&model.ground, &model.errors, pairs->picks, pairs->count, err) &&
+                predict_carry_misfit(&model.ground, &model.errors, model.seen, model.seen_count,
+                                     pairs->picks, pairs->count, err);
     if (done)
         plain_write(stdout, pairs->picks, pairs->count);
     else

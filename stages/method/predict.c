@@ -1,6 +1,7 @@
 #include "method/predict.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static double delay_ns(const delay_curve *curve, size_t member, double at)
 {
@@ -56,5 +57,56 @@ bool predict_picks(const ensemble *ground, const pick_errors *errors, pick *pick
     }
     arena_free(&heap);
     eikonal_free(solver);
+    return done;
+}
+
+static double square(double value)
+{
+    return value * value;
+}
+
+/* A pair and its reverse have the same path. */
+static double squared_distance_m2(const pick *a, const pick *b)
+{
+    double same = square(a->tx_x_m - b->tx_x_m) + square(a->tx_depth_m - b->tx_depth_m) +
+                  square(a->rx_x_m - b->rx_x_m) + square(a->rx_depth_m - b->rx_depth_m);
+    double reversed = square(a->tx_x_m - b->rx_x_m) + square(a->tx_depth_m - b->rx_depth_m) +
+                      square(a->rx_x_m - b->tx_x_m) + square(a->rx_depth_m - b->tx_depth_m);
+    return same < reversed ? same : reversed;
+}
+
+/* A mean of the `time_ns` of the neighbours, which falls to 0 where there are none. */
+static double misfit_near(const pick *pair, const pick *misfits, size_t count)
+{
+    const double reach_m = 0.4;
+    double weights = 0.5;
+    double sum_ns = 0;
+    for (const pick *other = misfits; other < misfits + count; other++) {
+        double apart = squared_distance_m2(pair, other) / (reach_m * reach_m);
+        double weight = apart < 25 ? exp(-apart / 2) : 0;
+        weights += weight;
+        sum_ns += weight * other->time_ns;
+    }
+    return sum_ns / weights;
+}
+
+bool predict_carry_misfit(const ensemble *ground, const pick_errors *errors, const pick *seen,
+                          size_t seen_count, pick *picks, size_t count, error *err)
+{
+    enum { MOST_USED = 3000 };
+    size_t used = seen_count < MOST_USED ? seen_count : MOST_USED;
+    if (used == 0)
+        return true;
+    pick *misfits = calloc(used, sizeof *misfits);
+    if (!misfits)
+        return FAIL_MEMORY(err);
+    for (size_t k = 0; k < used; k++)
+        misfits[k] = seen[k * seen_count / used];
+    bool done = predict_picks(ground, errors, misfits, used, err);
+    for (size_t k = 0; k < used; k++)
+        misfits[k].time_ns = seen[k * seen_count / used].time_ns - misfits[k].time_ns;
+    for (size_t i = 0; done && i < count; i++)
+        picks[i].time_ns += misfit_near(&picks[i], misfits, used);
+    free(misfits);
     return done;
 }

@@ -189,3 +189,16 @@ def test_chains_cut_short_say_so_and_give_the_same_on_any_threads():
     assert "the chains have not converged" in one["epoch"]["warnings"]
     assert float(one["epoch"]["ess"]) < 50
     assert one["cells"] == three["cells"]
+
+
+def test_predictions_follow_picks_that_passed_over_the_air_wave():
+    picks = uniform_picks(9, spacing_m=5, depths_m=np.linspace(1, 4, 13))
+    by_air_ns = (5 + (picks[:, 1] + picks[:, 3]) * np.sqrt(9 - 1)) / LIGHT_M_PER_NS
+    unseen = np.arange(len(picks)) % 4 == 2
+    passed_over = (by_air_ns < picks[:, 4] - 1)[unseen]
+    invert(picks[~unseen])
+    Path("found.csv").write_text(
+        vadose("predict", "out", write_survey("pairs.csv", picks[unseen, :4])).stdout
+    )
+    miss_ns = column(read_csv("found.csv"), "time_ns") - picks[unseen, 4]
+    assert np.abs(miss_ns[passed_over].mean()) < 0.3
