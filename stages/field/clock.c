@@ -1,33 +1,13 @@
 #include "field/clock.h"
 
 #include "core/dense.h"
+#include "prior/faults.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { SPIKE, STEP_DOWN, STEP_UP, RAMP_DOWN, RAMP_UP, FORMS };
-enum { MOST_FAULTS = 12, LEAST_RAYS_IN_GATHER = 4 };
-
-static const double FAULT_NS2 = 9; /* the prior variance of a fault's full size */
-static const double SLACK = 0.15;  /* how far a real fault may be from the chosen forms */
-
-/* Against a fault of one form and place: in a sound clock, and in one that has a fault already. */
-static const double FIRST_LOG_ODDS = 12;
-static const double NEXT_LOG_ODDS = 4;
-
 static const double WARN_NS = 1;
-
-/* All in the space of the gathers' time zeros, with Z their columns of the design. */
-typedef struct {
-    int gathers, faults;
-    double *precision; /* Z' inverse(S) Z, then one more row: Z' alpha */
-    double *forms;     /* [fault][gather] */
-    double *weighed;   /* forms x precision */
-    double *chosen;    /* the prior covariance that the faults add */
-    arena heap;
-} search;
 
 static int count_gathers(const problem *task)
 {
@@ -43,13 +23,13 @@ static void find_gathers(const problem *task, size_t row, int gather[SIDES])
             *gather++ = weights->column[k] - first;
 }
 
-static bool project(search *work, const problem *task, error *err)
+static bool project(fault_search *work, const problem *task, arena *heap, error *err)
 {
     const evidence *model = &task->model;
     size_t g = work->gathers;
-    float *whitened = ARENA_NEW(&work->heap, float, model->size *g);
-    float *square = ARENA_NEW(&work->heap, float, g *g);
-    if (work->heap.failed)
+    float *whitened = ARENA_NEW(heap, float, model->size *g);
+    float *square = ARENA_NEW(heap, float, g *g);
+    if (heap->failed)
         return FAIL_MEMORY(err);
     for (size_t row = 0; row < model->size; row++) {
         int gather[SIDES] = {0};
@@ -67,96 +47,25 @@ static bool project(search *work, const problem *task, error *err)
     return true;
 }
 
-static double form_value(int form, int at, int gather, int count)
-{
-    switch (form) {
-    case SPIKE:
-        return gather == at;
-    case STEP_DOWN:
-        return gather >= at;
-    case STEP_UP:
-        return gather <= at;
-    case RAMP_DOWN:
-        return fmax(gather - at + 1, 0) / (count - at);
-    default:
-        return fmax(at - gather + 1, 0) / (at + 1);
-    }
-}
-
 /* Whether two terms are gathers of one hole, shot in one direction. */
 static bool same_sweep(const term *a, const term *b)
 {
     return a->kind == b->kind && a->index[0] == b->index[0] && a->index[1] == b->index[1];
 }
 
-/* Lists the faults of each run of gathers that share a hole and a direction. Where gathers are
- * thin, as in a survey of level rays, a fault looks like ground and none is tried. */
-static void list_faults(search *work, const problem *task)
+/* Of each run of gathers that share a hole and a direction. */
+static void list_faults(fault_search *work, const problem *task)
 {
     const term *names = task->state.names + task->state.first[TERM_GATHER] - task->state.nodes;
     for (int first = 0, end = 1; end <= work->gathers; end++) {
         if (end < work->gathers && same_sweep(&names[first], &names[end]))
             continue;
-        int count = end - first;
-        int rays = 0;
+        size_t rays = 0;
         for (size_t row = 0; row < task->data.count; row++)
             rays += task->data.all[row].reversed == names[first].index[1];
-        for (int k = 0; rays >= LEAST_RAYS_IN_GATHER * count && k < FORMS * count; k++) {
-            double *form = work->forms + (size_t)work->faults++ * work->gathers + first;
-            for (int gather = 0; gather < count; gather++)
-                form[gather] = form_value(k % FORMS, k / FORMS, gather, count);
-        }
+        faults_list(work, first, end - first, rays);
         first = end;
     }
-}
-
-/* Adds the fault of greatest evidence, if that beats the odds against it. */
-static bool choose_fault(search *work, double log_odds, double *scratch)
-{
-    int g = work->gathers;
-    double *pull = work->precision + (size_t)g * g;
-    size_t best = 0;
-    double best_gain = 0;
-    double best_sharpness = 0;
-    for (size_t at = 0; at < (size_t)work->faults * g; at += g) {
-        double sharpness =
-            fmax(cblas_ddot(g, work->forms + at, 1, work->weighed + at, 1), 0) + 1 / FAULT_NS2;
-        double gain = 0.5 * (pow(cblas_ddot(g, work->forms + at, 1, pull, 1), 2) / sharpness -
-                             log(FAULT_NS2 * sharpness));
-        if (gain > best_gain) {
-            best = at;
-            best_gain = gain;
-            best_sharpness = sharpness;
-        }
-    }
-    if (best_gain <= log_odds)
-        return false;
-    const double *form = work->forms + best;
-    cblas_dger(CblasRowMajor, g, g, FAULT_NS2, form, 1, form, 1, work->chosen, g);
-    cblas_dcopy(g, work->weighed + best, 1, scratch, 1);
-    cblas_daxpy(g, -cblas_ddot(g, form, 1, pull, 1) / best_sharpness, scratch, 1, pull, 1);
-    for (size_t at = 0; at < (size_t)work->faults * g; at += g)
-        cblas_daxpy(g, -cblas_ddot(g, work->forms + at, 1, scratch, 1) / best_sharpness, scratch, 1,
-                    work->weighed + at, 1);
-    return true;
-}
-
-static int choose_faults(search *work, double *scratch)
-{
-    int g = work->gathers;
-    if (work->faults == 0)
-        return 0;
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, work->faults, g, g, 1, work->forms, g,
-                work->precision, g, 0, work->weighed, g);
-    int count = 0;
-    while (count < MOST_FAULTS &&
-           choose_fault(work, count ? NEXT_LOG_ODDS : FIRST_LOG_ODDS, scratch))
-        count++;
-    cblas_dgemv(CblasRowMajor, CblasNoTrans, g, g, 1, work->chosen, g,
-                work->precision + (size_t)g * g, 1, 0, scratch, 1);
-    for (int i = 0; i < g; i++)
-        work->chosen[i * g + i] += pow(SLACK * scratch[i], 2);
-    return count;
 }
 
 static float *prior_of(const problem *task, int gather)
@@ -200,20 +109,16 @@ bool clock_forget(problem *task, error *err)
 bool clock_examine(problem *task, error *err)
 {
     size_t g = count_gathers(task);
-    search work = {.gathers = (int)g};
-    work.precision = ARENA_NEW(&work.heap, double, (g + 1) * g);
-    work.forms = ARENA_NEW(&work.heap, double, FORMS *g *g);
-    work.weighed = ARENA_NEW(&work.heap, double, FORMS *g *g);
-    work.chosen = ARENA_NEW(&work.heap, double, g *g);
-    double *scratch = ARENA_NEW(&work.heap, double, g);
-    bool done = (!work.heap.failed || FAIL_MEMORY(err)) && project(&work, task, err);
+    arena heap = {0};
+    fault_search work = faults_start((int)g, &heap);
+    bool done = project(&work, task, &heap, err);
     if (done) {
         list_faults(&work, task);
-        task->clock_faults = choose_faults(&work, scratch);
+        task->clock_faults = faults_choose(&work);
         for (size_t i = 0; i < g * g; i++)
             prior_of(task, (int)(i / g))[i % g] = (float)work.chosen[i];
     }
-    arena_free(&work.heap);
+    arena_free(&heap);
     return done && (task->clock_faults == 0 || count_faults(task, 1, err));
 }
 

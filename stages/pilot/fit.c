@@ -128,10 +128,15 @@ static bool take_step(fitter *work, int step, error *err)
     pilot_linear *model = work->model;
     if (!solve_picks(work, err))
         return false;
-    move_ground(work);
     double believed_ns2 = model->noise_ns2;
+    bool sound = !gathers_any_faulty(model);
     refit_noise(work);
-    gathers_refit(model, work->inverse, work->pull, step, model->noise_ns2 / believed_ns2);
+    if (!gathers_refit(model, work->inverse, work->pull, model->noise_ns2 / believed_ns2, err))
+        return false;
+    /* A fault that the ground has once taken up widens the memory there, and so stays in it. */
+    if (sound && gathers_any_faulty(model) && !solve_picks(work, err))
+        return false;
+    move_ground(work);
     if (model->task->past)
         widen_memory(model, model->slowness_ns_m, model->trend_ns_m);
     else
@@ -156,10 +161,8 @@ bool pilot_fit(pilot_linear *model, error *err)
                    .pilot_sd = ARENA_NEW(&heap, double, task->pilots),
                    .pull = ARENA_NEW(&heap, double, count),
                    .field = ARENA_NEW(&heap, float, model->nodes)};
-    if (task->past) {
+    if (task->past)
         widen_memory(model, task->output->sirt_ns_m, task->past->sirt_ns_m);
-        gathers_free(model);
-    }
     bool ok = heap.failed ? FAIL_MEMORY(err) : linear_trace(model, err);
     for (int step = 0; ok && step < STEPS; step++)
         ok = progress_report(task->input->watcher, "bending rays", 0.01 + 0.29 * step / STEPS,

@@ -4,11 +4,11 @@
 
 #include "pilot/linear.h"
 
-/* Lets every gather vie with the ground for such delays, before the first step of a fit. */
-void gathers_free(pilot_linear *model);
+/* Chooses the clock's faults afresh, and widens the sd of the gathers that they touch. `inverse` is
+ * the picks' inverse covariance, and `pull` that times the data. The noise has been found to be
+ * `noise_growth` times the variance that they assume. */
+bool gathers_refit(pilot_linear *model, const double *inverse, const double *pull,
+                   double noise_growth, error *err);
 
-/* Gives each gather its usual sd again, unless the picks speak against that. `inverse` is the
- * picks' inverse covariance, and `pull` that times the data. */
-void gathers_refit(pilot_linear *model, const double *inverse, const double *pull, int step,
-                   double noise_growth);
+bool gathers_any_faulty(const pilot_linear *model);
 void gathers_warn(const pilot_linear *model);

@@ -82,6 +82,7 @@ eps_limits = {(LIGHT_M_PER_NS / 0.17) ** 2:.3f} {(LIGHT_M_PER_NS / 0.05) ** 2:.3
 most_rhat = 1.2
 least_ess = 30
 fine_detail = no
+most_solves = 600000
 node_m = 0.2
 """
 

@@ -25,7 +25,7 @@ def write_experiment(folder):
     x_m, depth_m = np.linspace(0, 4, 41), np.linspace(4, 19, 151)
     picks = uniform_picks(spacing_m=4, depths_m=np.linspace(4, 19, 41))
     picks = picks[abs(picks[:, 3] - picks[:, 1]) <= 4.6]
-    time_ns = fast_marching_ns(x_m, depth_m, lens_ground(x_m, depth_m, 1), picks, refine=2)[0]
+    time_ns = fast_marching_ns(x_m, depth_m, lens_ground(x_m, depth_m, 1), picks, refine=2)
     picks[:, 4] = np.random.default_rng(1).normal(time_ns, 0.3)
     return write_survey(folder / "2025-03-03.csv", picks)
 

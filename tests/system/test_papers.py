@@ -82,7 +82,7 @@ def test_fine_detail_brings_thin_lenses_into_the_intervals(method):
     x_m, depth_m = np.linspace(0, 2, 9), np.linspace(4, 7, 13)
     true_ns_m = lens_ground(x_m, depth_m, seed=1)
     picks = uniform_picks(depths_m=depth_m[::2])
-    picks[:, 4] = fast_marching_ns(x_m, depth_m, true_ns_m, picks, refine=8)[0]
+    picks[:, 4] = fast_marching_ns(x_m, depth_m, true_ns_m, picks, refine=8)
     picks[:, 4] += np.random.default_rng(1).normal(0, 0.2, len(picks))
     cover, mean = {}, {}
     for detail in "no", "yes":

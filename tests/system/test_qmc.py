@@ -202,6 +202,18 @@ def test_a_drying_front_beats_sirt(shared):
     assert score["alerts_false"] == score["alerts_missed"] == 0
 
 
+@pytest.mark.unsanitized
+def test_water_from_above_is_no_drifting_clock(shared):
+    """It delays the top gathers of both holes, and the steep rays dive beneath it."""
+    subprocess.run(
+        [sys.executable, "-B", shared / "tools/scenario.py", "infiltration", "1", "."], check=True
+    )
+    with Path("site.conf").open("a") as settings:
+        settings.write("[qmc]\nsamples = 256\nrounds = 2\nmembers = 128\n")
+    vadose("invert", "--method", "qmc", "-o", "out", *sorted(Path("surveys").iterdir())[:2])
+    assert not any("drifts" in row["warnings"] for row in table("epochs"))
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_loud_noise_is_no_drifting_clock(seed):
     depths_m = np.linspace(4, 8, 17)
