@@ -62,9 +62,6 @@ typedef struct {
 bool pilot_prepare(const method_input *input, const pilot_options *options, bool published,
                    method_output *output, pilot_problem *task, error *err);
 
-/* Sets a parameter's start from a widened memory. */
-void pilot_remember(pilot_problem *task, size_t index, double mean, double sd, double change);
-
 /* Allocates the output's ensemble, with equal weights and each member's baseline. */
 bool pilot_ensemble(pilot_problem *task, error *err);
 

@@ -1,5 +1,7 @@
 #include "pilot/widen.h"
 
+#include "pilot/priors.h"
+
 #include <gsl/gsl_statistics_float.h>
 
 enum { MOST_PASSES = 200, ACROSS_PER_DOWN = 4 };

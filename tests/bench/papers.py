@@ -2,8 +2,8 @@
 
     tests/bench/run.sh papers [--threads N] [--seeds N] [--keep DIR] [PART...]
 
-The parts are bao, hunziker and linde, which run by default, and arrenaes and campaign, which need
-../shared. No true ground comes from vadose's own simulations, and the times through it come from
+The parts are bao, hunziker and linde, which run by default; arrenaes and campaign, which need
+../shared; and arviz, which installs ArviZ and has it judge the archived chains. No true ground comes from vadose's own simulations, and the times through it come from
 scikit-fmm on a finer grid. `_minutes` is the wall time of the slowest whole `vadose invert`,
 `_cpu_minutes` its processor time, and `_rhat` the worst of any run.
 """
@@ -18,12 +18,22 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import environment
 import h5py
 import numpy as np
 from ground import fast_marching_ns
 from scipy.interpolate import RegularGridInterpolator
 from scipy.special import gamma, kv
-from support import LIGHT_M_PER_NS, ROOT, column, read_csv, topp, vadose, write_survey
+from support import (
+    LIGHT_M_PER_NS,
+    ROOT,
+    column,
+    read_csv,
+    topp,
+    uniform_picks,
+    vadose,
+    write_survey,
+)
 
 SHARED = ROOT.parent / "shared"
 # The papers know neither a time zero nor lasting errors.
@@ -84,6 +94,12 @@ least_ess = 30
 fine_detail = no
 most_solves = 600000
 node_m = 0.2
+"""
+ARVIZ_PINS = ["arviz==0.23.4", "h5netcdf==1.9.0", "h5py==3.16.0", "xarray==2026.9.0"]
+ARVIZ_SCRIPT = """\
+import sys, arviz
+summary = arviz.summary(arviz.from_netcdf(sys.argv[1]), round_to="none")
+print(len(summary), summary.r_hat.max(), summary.ess_bulk.min())
 """
 
 
@@ -303,13 +319,31 @@ def campaign(options):
     return figures
 
 
+def arviz(options):
+    """Ours are the worst over more than the archive holds, so they should be no better."""
+    python = environment.prepare("arviz", ARVIZ_PINS)
+    picks = uniform_picks()
+    survey = write_picks(options, "arviz", picks[:, :4], picks[:, 4])
+    figures = {}
+    for method in options.methods or ("mcmc", "dream", "dct"):
+        name = f"arviz_{method}"
+        run = invert(options, name, method, "[zone all]\n", [survey])
+        command = [python, "-W", "ignore", "-c", ARVIZ_SCRIPT, next(run.folder.glob("*.h5"))]
+        series, rhat, ess = map(float, subprocess.check_output(command).split())
+        figures |= {f"{name}_series": series, f"{name}_rhat": rhat, f"{name}_ess": ess}
+        figures |= {f"{name}_our_{key}": run.figure(key)[0] for key in ("rhat", "ess")}
+    return figures
+
+
 def main():
-    parts = {part.__name__: part for part in (bao, hunziker, linde, arrenaes, campaign)}
+    parts = {part.__name__: part for part in (bao, hunziker, linde, arrenaes, campaign, arviz)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["bao", "hunziker", "linde"])
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--method", action="append", dest="methods", help="for the last two parts")
+    parser.add_argument(
+        "--method", action="append", dest="methods", help="for the last three parts"
+    )
     parser.add_argument("--basis", action="append", dest="bases", help="for linde")
     parser.add_argument("--keep", type=Path, help="a folder for the surveys and the results")
     options = parser.parse_args()

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { SIZE = 6, CHAINS = 4, DRAWS = 1000, COUNT = CHAINS * DRAWS };
 static const double ESS = 1500;
@@ -15,6 +16,7 @@ static const walk_plan SAMPLERS[] = {
     {WALK_DREAM, .tries = 1},
     {WALK_DREAM, .tries = 5},
     {WALK_DREAM, .tries = 2, .guided = 2},
+    {WALK_DREAM, .tries = 1, .guided = 2}, /* and Hamiltonian paths */
 };
 enum { SAMPLER_COUNT = sizeof SAMPLERS / sizeof *SAMPLERS };
 
@@ -60,6 +62,42 @@ static double box(void *context, walk_seat seat, const float *point)
     return excess > 0 ? WALK_OUTSIDE * (1 + excess) : 1e-3 * point[0];
 }
 
+static double box_clearance(void *context, walk_seat seat, const float *point,
+                            const float *velocity, double span, float *normal)
+{
+    (void)context, (void)seat;
+    for (size_t i = 0; i < 3; i++) {
+        double clear = fmax(((velocity[i] > 0 ? 3 : 2) - point[i]) / velocity[i], 0);
+        for (size_t k = 0; clear < span && k < 3; k++)
+            normal[k] = (float)(k == i);
+        span = fmin(span, clear);
+    }
+    return span;
+}
+
+/* By central differences, and 0 beside a wall. */
+static void slope_of(void *context, walk_seat seat, const float *point, float *gradient)
+{
+    const walk_target *target = context;
+    const float step = 1e-3F;
+    for (size_t i = target->leading; i < target->size; i++) {
+        float near[SIZE];
+        memcpy(near, point, target->size * sizeof *point);
+        near[i] += step;
+        double rise = target->log_density(NULL, seat, near);
+        near[i] -= 2 * step;
+        rise -= target->log_density(NULL, seat, near);
+        gradient[i - target->leading] = fabs(rise) < 1e6 ? (float)rise / (2 * step) : 0;
+    }
+}
+
+static const walk_target *target_for(size_t sampler, walk_target *target)
+{
+    target->context = target;
+    target->slope = sampler == SAMPLER_COUNT - 1 ? slope_of : NULL;
+    return target;
+}
+
 static walk_plan plan_for(size_t sampler)
 {
     walk_plan plan = SAMPLERS[sampler];
@@ -98,7 +136,7 @@ static void recovers_a_correlated_gaussian(void **state)
         arena heap = {0};
         walk_plan plan = plan_for(sampler);
         walk_target target = {SIZE, sampler % 2, .log_density = correlated};
-        walk_result found = run(&target, &plan, &heap);
+        walk_result found = run(target_for(sampler, &target), &plan, &heap);
         assert_true(found.converged);
         for (size_t i = 0; i < SIZE; i++) {
             assert_near(moment(found.draws, SIZE, i, SIZE, 0, 0), mean_of(i),
@@ -118,7 +156,8 @@ static void weighs_two_modes(void **state)
     for (size_t sampler = 0; sampler < SAMPLER_COUNT; sampler++) {
         arena heap = {0};
         walk_plan plan = plan_for(sampler);
-        walk_result found = run(&(walk_target){2, .log_density = two_modes}, &plan, &heap);
+        walk_target target = {2, .log_density = two_modes};
+        walk_result found = run(target_for(sampler, &target), &plan, &heap);
         assert_true(found.converged);
         double left = 0;
         double squares = 0;
@@ -138,7 +177,8 @@ static void finds_and_fills_a_uniform_prior(void **state)
     for (size_t sampler = 0; sampler < SAMPLER_COUNT; sampler++) {
         arena heap = {0};
         walk_plan plan = plan_for(sampler);
-        walk_result found = run(&(walk_target){3, .log_density = box}, &plan, &heap);
+        walk_target target = {3, .log_density = box, .clearance = box_clearance};
+        walk_result found = run(target_for(sampler, &target), &plan, &heap);
         assert_true(found.converged);
         for (size_t i = 0; i < 3; i++) {
             assert_near(moment(found.draws, 3, i, 3, 0, 0), 2.5, 4 / sqrt(12 * ESS));
@@ -218,7 +258,7 @@ static void threads_and_restarts_change_nothing(void **state)
         plan.draws = 30;
         plan.most_solves = 30000;
         plan.watcher = &(progress){count_reports, &place};
-        walk_result whole = run(&target, &plan, &heap);
+        walk_result whole = run(target_for(sampler, &target), &plan, &heap);
         long turns = place.reports;
 
         place = (shelf){.stop_at = turns / 2};
