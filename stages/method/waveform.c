@@ -39,7 +39,7 @@ static const setting_section waveform_settings = {
 };
 
 static const double SEARCH_SHARE = 0.3; /* of the progress bar */
-static const double OFFSET_TOLERANCE = 0.05;
+static const double OFFSET_TOLERANCE = 0.05, FILE_FREQUENCY_SD = 0.01;
 
 /* The settings come first, then the file, then the memory. */
 static bool complete_station(const method_input *input, const station_memory *past,
@@ -54,8 +54,12 @@ static bool complete_station(const method_input *input, const station_memory *pa
                   antenna_names[trace->antenna], antenna_names[station->antenna]);
     if (!station->pulse)
         station->pulse = trace->pulse ? trace->pulse : past->pulse;
-    if (isnan(station->frequency_mhz) && trace->frequency_mhz > 0 && station->pulse == trace->pulse)
+    if (isnan(station->frequency_mhz) && trace->frequency_mhz > 0 &&
+        station->pulse == trace->pulse) {
         station->frequency_mhz = trace->frequency_mhz;
+        if (isnan(station->frequency_sd_mhz))
+            station->frequency_sd_mhz = FILE_FREQUENCY_SD * trace->frequency_mhz;
+    }
     if (trace->offset_m > 0 && fabs(station->offset_m / trace->offset_m - 1) > OFFSET_TOLERANCE)
         notes_add(warnings, "the file's antennas are %.3g m apart, but offset_m is %g",
                   trace->offset_m, station->offset_m);
@@ -76,6 +80,19 @@ static bool find_fits(const identify_task *asked, sounding *task, shortlist *fou
            search_settle(task, asked->threads, found, err) &&
            search_rivals(task, random_derive(asked->seed, 1), asked->threads, found, err) &&
            search_settle(task, asked->threads, found, err);
+}
+
+/* An epoch whose best fit is poor will be poor however long its chains run. */
+static chain_limits limits_for(const waveform_options *options, const sounding *task,
+                               const shortlist *found)
+{
+    const long poor_solves = 10000;
+    double values[MOST_VALUES];
+    unknowns_values(&task->space, found->fits[0].point, values);
+    chain_limits limits = options->limits;
+    if (sounding_misfit(task, values) > FIT_MOST_MISFIT && limits.most_solves > poor_solves)
+        limits.most_solves = poor_solves;
+    return limits;
 }
 
 static bool conclude(const method_input *input, const station_memory *past, const sounding *task,
@@ -119,14 +136,17 @@ static bool invert(const method_input *input, method_output *output, error *err)
     const identify_task asked = {&input->picks->trace, &station,    &options->doubts,
                                  used->best,           seed,        input->threads,
                                  input->watcher,       SEARCH_SHARE};
-    const chain_plan plan = {&options->limits, random_derive(seed, 2), input->threads,
-                             input->watcher, SEARCH_SHARE};
+    chain_limits limits;
+    const chain_plan plan = {&limits, random_derive(seed, 2), input->threads, input->watcher,
+                             SEARCH_SHARE};
     sounding task;
     shortlist found;
     sounding_draws draws;
     bool done = find_fits(&asked, &task, &found, err);
-    if (done)
+    if (done) {
         recall_apply(used, &task.space);
+        limits = limits_for(options, &task, &found);
+    }
     done = done && sounding_sample(&task, &found, &plan, &task.heap, &draws, err) &&
            conclude(input, &past, &task, &found, &draws, output, err);
     arena_free(&task.heap);

@@ -8,7 +8,7 @@
 
 /* Times may be rounded, by so much of a step; a row that is missing shows as more. */
 static const double MOST_OFF_LINE = 0.6, MOST_OFF_STEP = 0.9;
-static const double SECONDS_BELOW = 1e-3;
+static const double SECONDS_BELOW = 1e-3, ROUNDING = 1e-3;
 
 typedef struct {
     int time, amplitude; /* -1 where there is none */
@@ -111,6 +111,8 @@ static bool take_samples(const table *numbers, trace_columns columns, surface_tr
     }
     trace->start_ns = fmin(start, start + (double)(count - 1) * step);
     trace->step_ns = fabs(step);
+    if (fabs(trace->start_ns) < ROUNDING * trace->step_ns)
+        trace->start_ns = 0;
     return true;
 }
 

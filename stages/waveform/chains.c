@@ -6,24 +6,30 @@
 #include <math.h>
 #include <string.h>
 
-enum { DRAWS = 2048, LEAST_DRAWS_EACH = 32, MOST_MODES = 8, FIRST_SOLVES = 5000, SPLITS = 2 };
+enum { DRAWS = 2048, LEAST_DRAWS_EACH = 32, MOST_MODES = 8, SPLITS = 2 };
+enum { FIRST_SOLVES = 5000, SOLVES_A_RIVAL = 2000 };
 static const double ROUND_GROWTH = 1.8;
 static const double SAME_MODE_SDS = 2.5, LEAST_LOG_EVIDENCE = -14;
-static const double EVIDENCE_POWER = 0.5; /* Laplace's weights are rough, so they are evened out */
+/* The first round only learns the modes' shapes, so the lesser ones are lifted by so much of what
+ * their log evidence lacks. Else no chain would stay in them, and they would be forgotten. */
+static const double LIFTED_SHARE = 0.85;
 
 _Static_assert((int)MOST_VALUES <= (int)MIXTURE_MOST_SIZE, "room for every unknown");
 
 typedef struct {
     const sounding *task;
     mixture map;
+    double lift[MIXTURE_MOST_PARTS]; /* of each part's log density; 0 after the first round */
     size_t draws, chains;
     double *points; /* [draw][chain][size] */
     float *columns; /* the same draws' free values */
     sounding_draws *result;
 } sampler;
 
-static void map_modes(const sounding *task, const shortlist *found, mixture *map)
+static void map_modes(sampler *work, const shortlist *found)
 {
+    const sounding *task = work->task;
+    mixture *map = &work->map;
     double evidence[MOST_MODES], best = -INFINITY;
     for (const trial_fit *fit = found->fits;
          fit < found->fits + found->count && map->count < MOST_MODES; fit++) {
@@ -45,12 +51,14 @@ static void map_modes(const sounding *task, const shortlist *found, mixture *map
         else
             best = fmax(best, evidence[map->count - 1]);
     }
-    for (size_t i = 0; i < map->count; i++)
-        map->parts[i].weight = exp(EVIDENCE_POWER * (evidence[i] - best));
+    for (size_t i = 0; i < map->count; i++) {
+        work->lift[i] = LIFTED_SHARE * (best - evidence[i]);
+        map->parts[i].weight = exp(evidence[i] + work->lift[i] - best);
+    }
 }
 
 /* The best fit's part lies about 0, where a chain that starts outside the prior is drawn to. */
-static void locate(const mixture *map, const float *scores, double *point)
+static size_t locate(const mixture *map, const float *scores, double *point)
 {
     double total = 0;
     for (size_t i = 0; i < map->count; i++)
@@ -60,6 +68,7 @@ static void locate(const mixture *map, const float *scores, double *point)
     for (; part + 1 < map->parts + map->count && rest > part->weight; part++)
         rest -= part->weight;
     mixture_place(map, part, scores + 1, point);
+    return (size_t)(part - map->parts);
 }
 
 static double log_density(void *context, walk_seat seat, const float *scores)
@@ -67,13 +76,13 @@ static double log_density(void *context, walk_seat seat, const float *scores)
     (void)seat;
     const sampler *work = context;
     double point[MOST_VALUES], squares = 0;
-    locate(&work->map, scores, point);
+    double lift = work->lift[locate(&work->map, scores, point)];
     for (size_t i = 0; i <= work->map.size; i++)
         squares += scores[i] * scores[i];
     double log_posterior = sounding_log_posterior(work->task, point);
     if (!isfinite(log_posterior))
         return WALK_OUTSIDE * (1 + squares);
-    return log_posterior - mixture_log_density(&work->map, point, NULL) - squares / 2;
+    return lift + log_posterior - mixture_log_density(&work->map, point, NULL) - squares / 2;
 }
 
 static bool inspect(void *context, const float *draws, mixing *worst, error *err)
@@ -129,12 +138,16 @@ static bool run_round(sampler *work, const chain_plan *plan, long budget, uint64
 /* A round that the budget could not follow with a longer one takes all that is left. */
 static bool run_rounds(sampler *work, const chain_plan *plan, error *err)
 {
-    double left = (double)plan->limits->most_solves, budget = FIRST_SOLVES;
+    size_t rivals = work->map.count - 1;
+    double left = (double)plan->limits->most_solves;
+    double budget = FIRST_SOLVES + SOLVES_A_RIVAL * (double)rivals;
     for (uint64_t round = 0;; round++) {
         bool last = left < budget * (1 + ROUND_GROWTH);
+        if (last || round > 0)
+            memset(work->lift, 0, sizeof work->lift);
         if (!run_round(work, plan, (long)(last ? left : budget), round, err))
             return false;
-        if (last || work->result->converged)
+        if (last || (work->result->converged && (round > 0 || rivals == 0)))
             return true;
         if (!mixture_fit(&work->map, work->points, work->result->count, round > 0 ? SPLITS : 0))
             return FAIL_MEMORY(err);
@@ -161,7 +174,7 @@ bool sounding_sample(const sounding *task, const shortlist *found, const chain_p
                     .result = result};
     bool done = (mixture_init(&work.map, size, &scratch) && result->values) || FAIL_MEMORY(err);
     if (done)
-        map_modes(task, found, &work.map);
+        map_modes(&work, found);
     done = done &&
            (work.map.count > 0 ||
             FAIL(err, ERROR_NUMERIC, "no ground within the layers' limits fits the trace")) &&

@@ -9,6 +9,7 @@ static const double LEAST_MODE_SHARE = 0.05, VALLEY_SHARE = 0.4;
 static const double DISTINCT_SHARE = 0.1; /* of a thickness's range */
 static const double NEAR_LIMIT = 0.06;    /* of the 90 % interval */
 static const double UNSEEN_WAVELENGTHS = 0.04;
+static const double GREAT_MODEL_ERROR = 0.2, FAR_FREQUENCY_SDS = 3;
 enum { SMOOTHED_BINS = 3 };
 
 static double mass_near(const pdf *density, int bin)
@@ -93,6 +94,23 @@ static bool describe(const unknowns *space, const sounding_draws *draws, size_t 
     return done;
 }
 
+static bool flag_antenna(const sounding *task, const sounding_draws *draws, notes *warnings,
+                         error *err)
+{
+    const double *variance = task->law.variance;
+    if (sqrt(variance[PATTERN_MODEL] + variance[PATTERN_DIRECT]) > GREAT_MODEL_ERROR)
+        notes_add(warnings, "the model misses the trace by far more than its noise: check the "
+                            "antenna, its offset, height and pulse, and the layers");
+    const unknown *prior = &task->space.of[LOG_FREQUENCY];
+    distribution found;
+    if (!describe(&task->space, draws, LOG_FREQUENCY, &found, err))
+        return false;
+    if (prior->sd > 0 && fabs(found.mean - prior->mean) > FAR_FREQUENCY_SDS * prior->sd)
+        notes_add(warnings, "the trace pulls frequency_mhz from %.0f to %.0f, so that may be wrong",
+                  1000 * exp(prior->mean), 1000 * exp(found.mean));
+    return true;
+}
+
 bool flags_raise(const sounding *task, const station_settings *station, const sounding_draws *draws,
                  notes *warnings, error *err)
 {
@@ -112,5 +130,5 @@ bool flags_raise(const sounding *task, const station_settings *station, const so
             flag_index(name, &space->of[first + LAYER_INDEX], &index, warnings);
         flag_thickness(name, &space->of[first + LAYER_THICKNESS], &thickness, warnings);
     }
-    return true;
+    return flag_antenna(task, draws, warnings, err);
 }

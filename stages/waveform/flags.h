@@ -1,5 +1,6 @@
 /* Warnings about a station's posterior: where it is wide or has two modes, which is how Aziz et al.
- * tell the estimates that are wrong, and where it presses on a limit. */
+ * tell the estimates that are wrong, where it presses on a limit, and where the model does not
+ * suit the trace. */
 #pragma once
 
 #include "core/notes.h"

@@ -7,9 +7,9 @@
 
 enum { FITTING_STEPS = 6, SQUARE = MIXTURE_MOST_SIZE * MIXTURE_MOST_SIZE };
 
-/* Draws of chains are not independent, so a part's former covariance counts as so many of them for
+/* Draws of chains are not independent, so a part's former shape counts as so many of them for
  * each coordinate, and one with few draws stays as it was. */
-static const double FORMER_DRAWS = 2, LEAST_DRAWS = 4;
+static const double FORMER_DRAWS = 2, LEAST_WEIGHT = 0.025;
 
 bool mixture_init(mixture *map, size_t size, arena *heap)
 {
@@ -107,16 +107,15 @@ static void refit_part(mixture_part *part, size_t size, const double *points, co
                 spread[i * size + k] += share * gap[i] * gap[k];
         }
     }
-    part->weight = fmax(total, LEAST_DRAWS) / (double)count;
-    if (total < LEAST_DRAWS)
-        return;
+    part->weight = total / (double)count;
+    total += former;
     for (size_t i = 0; i < size; i++)
         for (size_t k = 0; k <= i; k++) {
             double before = 0;
             for (size_t j = 0; j <= k; j++)
                 before += part->factor[i * size + j] * part->factor[k * size + j];
             spread[i * size + k] += former * before - sum[i] * sum[k] / total;
-            spread[i * size + k] /= total + former;
+            spread[i * size + k] /= total;
         }
     for (size_t i = 0; i < size; i++)
         part->mean[i] += sum[i] / total;
@@ -169,6 +168,8 @@ bool mixture_fit(mixture *map, const double *points, size_t count, size_t splits
                 refit_part(&map->parts[i], map->size, points, shares + i, count);
         }
     }
+    for (size_t i = 0; i < map->count; i++)
+        map->parts[i].weight = fmax(map->parts[i].weight, LEAST_WEIGHT);
     bool done = shares;
     free(shares);
     return done;

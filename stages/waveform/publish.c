@@ -46,9 +46,7 @@ static float shown(size_t value, double number)
         return (float)(1000 * exp(number));
     if (value == RELAXATION_NS)
         return (float)(1000 * number);
-    bool is_index =
-        value >= ANTENNA_VALUES && (value - ANTENNA_VALUES) % LAYER_VALUES == LAYER_INDEX;
-    return (float)(is_index ? number * number : number);
+    return (float)(layer_part(value) == LAYER_INDEX ? number * number : number);
 }
 
 static parameter *add_parameter(const station_settings *station, size_t value,
@@ -67,7 +65,7 @@ static parameter *add_parameter(const station_settings *station, size_t value,
     else
         snprintf(added->name, sizeof added->name, "%s_%s",
                  station->layers[(value - ANTENNA_VALUES) / LAYER_VALUES]->name,
-                 of_layer[(value - ANTENNA_VALUES) % LAYER_VALUES]);
+                 of_layer[layer_part(value)]);
     return added;
 }
 

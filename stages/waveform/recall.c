@@ -39,7 +39,7 @@ static bool is_remembered(const unknowns *space, size_t value)
 {
     const unknown *one = &space->of[value];
     return value >= ANTENNA_VALUES && one->upper > one->lower && one->sd == 0 &&
-           (value - ANTENNA_VALUES) % LAYER_VALUES != LAYER_CONDUCTIVITY;
+           layer_part(value) != LAYER_CONDUCTIVITY;
 }
 
 void recall_apply(const station_memory *past, unknowns *space)
@@ -54,14 +54,18 @@ void recall_apply(const station_memory *past, unknowns *space)
 static void spread_draws(const unknown *one, const double *draws, size_t stride, size_t count,
                          double drift, float *factors)
 {
-    double bin = (one->upper - one->lower) / RECALL_BINS;
-    double variance = (gsl_stats_variance(draws, stride, count) + drift * drift) / (bin * bin) + 1;
-    double counts[RECALL_BINS] = {0}, smooth[RECALL_BINS] = {0}, total = 0;
-    for (size_t i = 0; i < count; i++)
-        counts[(int)fmin(fmax((draws[i * stride] - one->lower) / bin, 0), RECALL_BINS - 1)]++;
+    double finest = (one->upper - one->lower) / RECALL_BINS;
+    double variance = gsl_stats_variance(draws, stride, count) + drift * drift + finest * finest;
+    double counts[RECALL_BINS] = {0}, centres[RECALL_BINS], smooth[RECALL_BINS] = {0}, total = 0;
+    for (size_t i = 0; i < count; i++) {
+        double bin = unknown_share(one, draws[i * stride]) * RECALL_BINS;
+        counts[(int)fmin(fmax(bin, 0), RECALL_BINS - 1)]++;
+    }
+    for (int i = 0; i < RECALL_BINS; i++)
+        centres[i] = unknown_at(one, (i + 0.5) / RECALL_BINS);
     for (int i = 0; i < RECALL_BINS; i++) {
         for (int k = 0; k < RECALL_BINS; k++)
-            smooth[i] += counts[k] * exp(-(i - k) * (i - k) / (2 * variance));
+            smooth[i] += counts[k] * exp(-pow(centres[i] - centres[k], 2) / (2 * variance));
         total += smooth[i];
     }
     for (int i = 0; i < RECALL_BINS; i++)

@@ -16,8 +16,8 @@ static const double WHITE_SHARE_OF_MODEL_ERROR = 0.3;
 /* In periods. */
 static const double CLUTTER_WIDTH = 0.45, DRIFT_LENGTH = 2, DIRECT_LENGTH = 1.5;
 
-static void fill_patterns(residual_law *law, const trace_view *view, const trace_outline *outline,
-                          const float *envelope)
+void residuals_shape(residual_law *law, const trace_view *view, const trace_outline *outline,
+                     const float *envelope)
 {
     size_t count = law->count;
     double step = view->step_ns * outline->dominant_ghz;
@@ -92,7 +92,7 @@ bool residuals_init(residual_law *law, const trace_view *view, const trace_outli
         return FAIL_MEMORY(err);
     for (size_t pattern = 0; pattern < PATTERNS; pattern++)
         law->variance[pattern] = fmax(pow(FIRST_SD[pattern], 2), law->least[pattern]);
-    fill_patterns(law, view, outline, envelope);
+    residuals_shape(law, view, outline, envelope);
     return make_whitener(law, err);
 }
 

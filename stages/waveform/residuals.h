@@ -29,6 +29,11 @@ typedef struct {
 bool residuals_init(residual_law *law, const trace_view *view, const trace_outline *outline,
                     const float *envelope, double model_error, arena *heap, error *err);
 
+/* Lays the patterns under another envelope. Before learning, that must be the fit's: the trace's
+ * own is high wherever the noise is, and would make all noise pass for errors of the model. */
+void residuals_shape(residual_law *law, const trace_view *view, const trace_outline *outline,
+                     const float *envelope);
+
 /* `freedoms` is [rows][count]: how the fit moves with each of its parameters, by one prior sd. The
  * fit has taken those directions out of the residuals, which must not pass for a lack of noise. */
 bool residuals_learn(residual_law *law, const float *residuals, const double *freedoms, size_t rows,

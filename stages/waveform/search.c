@@ -10,7 +10,7 @@
 
 enum { SPREAD = 48, GUIDED = 48, SCREENED = 2048, STARTS = 20, RIVALS = 768, RIVAL_STARTS = 20 };
 enum { ENVELOPE_STEPS = 5, WAVEFORM_STEPS = 10, FINAL_STEPS = 25 };
-static const double SAME_POINT = 0.02; /* in every coordinate */
+static const double SAME_LAYER = 0.04, SAME_PATH = 0.015; /* of a coordinate */
 
 _Static_assert((int)MOST_VALUES <= (int)SURROGATE_MOST_SIZE, "room for every unknown");
 
@@ -36,12 +36,11 @@ static void values_at(const unknowns *space, const double *shares, double *value
 {
     for (size_t i = 0; i < space->values; i++) {
         const unknown *one = &space->of[i];
-        double share = i == RELAXATION_NS ? 0.1 : 0.5;
+        double share = i == RELAXATION_NS ? 0.25 : 0.5;
         if (i == LOG_FREQUENCY)
             share = 0.15 + 0.7 * *shares++;
         if (i >= ANTENNA_VALUES && one->upper > one->lower)
-            share =
-                pow(*shares++, (i - ANTENNA_VALUES) % LAYER_VALUES == LAYER_CONDUCTIVITY ? 3 : 1);
+            share = pow(*shares++, layer_part(i) == LAYER_CONDUCTIVITY ? 1.5 : 1);
         values[i] = unknown_quantile(one, share);
     }
 }
@@ -96,16 +95,24 @@ static int by_cost(const void *first, const void *second)
     return (a->cost > b->cost) - (a->cost < b->cost);
 }
 
-static bool is_among(const trial_fit *fit, const trial_fit *others, size_t count, size_t size,
-                     double apart)
+/* Fits differ if their layers' indices or thicknesses do. The trace fixes the rest too loosely. */
+static bool are_alike(const unknowns *space, const trial_fit *first, const trial_fit *second)
 {
-    for (const trial_fit *other = others; other < others + count; other++) {
-        size_t i = 0;
-        while (i < size && fabs(fit->point[i] - other->point[i]) < apart)
-            i++;
-        if (i == size)
+    for (size_t i = 0; i < space->size; i++)
+        if (layer_part(space->value_at[i]) != LAYER_CONDUCTIVITY &&
+            space->value_at[i] >= ANTENNA_VALUES &&
+            fabs(first->point[i] - second->point[i]) >=
+                (i == space->path_at ? SAME_PATH : SAME_LAYER))
+            return false;
+    return true;
+}
+
+static bool is_among(const unknowns *space, const trial_fit *fit, const trial_fit *others,
+                     size_t count)
+{
+    for (const trial_fit *other = others; other < others + count; other++)
+        if (are_alike(space, fit, other))
             return true;
-    }
     return false;
 }
 
@@ -120,7 +127,7 @@ static size_t keep_best(const sounding *task, trial_fit *fits, size_t count, siz
     qsort(fits, count, sizeof *fits, by_cost);
     size_t kept = 0;
     for (size_t i = 0; i < count && kept < most; i++)
-        if (!is_among(&fits[i], fits, kept, task->space.size, SAME_POINT))
+        if (!is_among(&task->space, &fits[i], fits, kept))
             fits[kept++] = fits[i];
     return kept;
 }

@@ -46,7 +46,8 @@ static void set_unknowns(sounding *task, const station_settings *station,
                   .upper = outline->peak_ns + slack_ns};
     space->of[LOG_FREQUENCY] = frequency_of(task, station);
     space->of[DISPERSION] = unknown_normal(0, doubts->dispersion_sd, -INFINITY);
-    space->of[RELAXATION_NS] = (unknown){.upper = doubts->most_relaxation_ps / 1000};
+    space->of[RELAXATION_NS] =
+        (unknown){.upper = doubts->most_relaxation_ps / 1000, .rooted = true};
     unknowns_settle(space);
 }
 
@@ -266,6 +267,10 @@ bool sounding_learn(sounding *task, const double *point, error *err)
         freedoms[size * count + i] = gain * model[i];
         other[i] = (float)(task->view.observed[i] - gain * model[i]);
     }
+    view_envelope(&task->view, model, NULL, model);
+    for (size_t i = 0; i < count; i++)
+        model[i] *= (float)fabs(gain);
+    residuals_shape(&task->law, &task->view, &task->outline, model);
     bool done = residuals_learn(&task->law, other, freedoms, size + 1, err);
     free(freedoms);
     whiten(task, task->view.observed, task->whitened);

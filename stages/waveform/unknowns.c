@@ -8,8 +8,26 @@ static const double NORMAL_REACH = 4, THINNEST_LAST_M = 1e-3;
 
 unknown unknown_normal(double mean, double sd, double least)
 {
-    return (unknown){fmax(mean - NORMAL_REACH * sd, least), mean + NORMAL_REACH * sd, mean, sd,
-                     NULL};
+    return (unknown){fmax(mean - NORMAL_REACH * sd, least), mean + NORMAL_REACH * sd, .mean = mean,
+                     .sd = sd};
+}
+
+/* Odd, so that a value below 0 stays outside the limits. */
+static double warp(const unknown *one, double value)
+{
+    return one->rooted ? copysign(sqrt(fabs(value)), value) : value;
+}
+
+double unknown_share(const unknown *one, double value)
+{
+    double lower = warp(one, one->lower);
+    return (warp(one, value) - lower) / (warp(one, one->upper) - lower);
+}
+
+double unknown_at(const unknown *one, double share)
+{
+    double lower = warp(one, one->lower), even = lower + share * (warp(one, one->upper) - lower);
+    return one->rooted ? even * fabs(even) : even;
 }
 
 static unknown thickness_of(const station_settings *station, size_t index)
@@ -20,7 +38,7 @@ static unknown thickness_of(const station_settings *station, size_t index)
     if (last && !station->plate) /* it only says how deep the cells go */
         return unknown_normal(fmax(layer->thickness_m, limits_m[1]), 0, 0);
     if (!isnan(limits_m[0]))
-        return (unknown){.lower = limits_m[0], .upper = limits_m[1]};
+        return (unknown){.lower = limits_m[0], .upper = limits_m[1], .rooted = true};
     return unknown_normal(isnan(layer->thickness_m) ? station->plate_depth_m : layer->thickness_m,
                           layer->thickness_sd_m, 0);
 }
@@ -37,7 +55,8 @@ void unknowns_of_station(const station_settings *station, unknowns *space)
         own[LAYER_INDEX] =
             (unknown){.lower = sqrt(layer->eps_limits[0]), .upper = sqrt(layer->eps_limits[1])};
         own[LAYER_CONDUCTIVITY] = (unknown){.lower = layer->conductivity_limits_s_m[0],
-                                            .upper = layer->conductivity_limits_s_m[1]};
+                                            .upper = layer->conductivity_limits_s_m[1],
+                                            .rooted = true};
         own[LAYER_THICKNESS] = thickness_of(station, i);
     }
 }
@@ -88,10 +107,8 @@ void unknowns_values(const unknowns *space, const double *point, double *values)
 {
     for (size_t i = 0; i < space->values; i++)
         values[i] = space->of[i].lower;
-    for (size_t i = 0; i < space->size; i++) {
-        const unknown *one = &space->of[space->value_at[i]];
-        values[space->value_at[i]] += point[i] * (one->upper - one->lower);
-    }
+    for (size_t i = 0; i < space->size; i++)
+        values[space->value_at[i]] = unknown_at(&space->of[space->value_at[i]], point[i]);
     if (space->path_at != SIZE_MAX)
         values[last_index(space)] =
             (point[space->path_at] * space->most_path_m - path_above_last_m(space, values)) /
@@ -100,10 +117,8 @@ void unknowns_values(const unknowns *space, const double *point, double *values)
 
 void unknowns_point(const unknowns *space, const double *values, double *point)
 {
-    for (size_t i = 0; i < space->size; i++) {
-        const unknown *one = &space->of[space->value_at[i]];
-        point[i] = (values[space->value_at[i]] - one->lower) / (one->upper - one->lower);
-    }
+    for (size_t i = 0; i < space->size; i++)
+        point[i] = unknown_share(&space->of[space->value_at[i]], values[space->value_at[i]]);
     if (space->path_at != SIZE_MAX)
         point[space->path_at] =
             (path_above_last_m(space, values) +
@@ -128,7 +143,7 @@ void unknowns_confine(const unknowns *space, double *point)
 double unknown_quantile(const unknown *one, double probability)
 {
     if (one->sd == 0)
-        return one->lower + probability * (one->upper - one->lower);
+        return unknown_at(one, probability);
     double below = gsl_cdf_gaussian_P(one->lower - one->mean, one->sd);
     double within = gsl_cdf_gaussian_P(one->upper - one->mean, one->sd) - below;
     return one->mean + gsl_cdf_gaussian_Pinv(below + probability * within, one->sd);
@@ -143,7 +158,7 @@ double unknowns_log_prior(const unknowns *space, const double *values)
     for (size_t i = 0; i < space->size; i++) {
         const unknown *one = &space->of[space->value_at[i]];
         double value = values[space->value_at[i]];
-        double share = (value - one->lower) / (one->upper - one->lower);
+        double share = unknown_share(one, value);
         if (!(share >= 0 && share < 1))
             return -INFINITY;
         if (one->sd > 0)

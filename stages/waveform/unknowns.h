@@ -13,11 +13,14 @@ enum { HEIGHT_M, TIME_ZERO_NS, LOG_FREQUENCY, DISPERSION, RELAXATION_NS, ANTENNA
 enum { LAYER_INDEX, LAYER_CONDUCTIVITY, LAYER_THICKNESS, LAYER_VALUES };
 enum { MOST_VALUES = ANTENNA_VALUES + MOST_LAYERS * LAYER_VALUES, RECALL_BINS = 128 };
 
-/* Uniform between the limits, or normal and cut off at them. Equal limits fix it. */
+/* Uniform between the limits, or normal and cut off at them. Equal limits fix it. A quantity that
+ * may well be nil, as the cover of bare soil is, is `rooted`: uniform in its square root. */
 typedef struct {
     double lower, upper;
-    double mean, sd;     /* the sd is 0 for a uniform prior */
-    const float *recall; /* NULL, or what earlier epochs multiply it by, on even bins */
+    double mean, sd; /* the sd is 0 for a uniform prior */
+    const float
+        *recall; /* NULL, or what earlier epochs multiply it by, on even bins of its share */
+    bool rooted;
 } unknown;
 
 typedef struct {
@@ -38,8 +41,18 @@ static inline size_t layer_value(size_t layer, int which)
     return ANTENNA_VALUES + layer * LAYER_VALUES + (size_t)which;
 }
 
+/* Which of a layer's values this is, or -1 for one of the antenna's. */
+static inline int layer_part(size_t value)
+{
+    return value < ANTENNA_VALUES ? -1 : (int)((value - ANTENNA_VALUES) % LAYER_VALUES);
+}
+
 /* Cut off four sds from the mean, and at `least`. */
 unknown unknown_normal(double mean, double sd, double least);
+
+/* From 0 at the lower limit to 1 at the upper, evenly in a uniform prior; and back. */
+double unknown_share(const unknown *one, double value);
+double unknown_at(const unknown *one, double share);
 
 /* Sets the height and the layers. The caller sets the antenna's other values, and then settles. */
 void unknowns_of_station(const station_settings *station, unknowns *space);

@@ -16,7 +16,7 @@ static const double WOW_WIDTH = 0.5;
 
 /* Cycles are found with a Morlet wavelet of this sd, in its own periods. */
 static const double WAVELET_WIDTH = 0.45, SCALE_STEP = 1.04, LEAST_PERIOD_SAMPLES = 3;
-static const double HIGHEST_GHZ = 20, STRONG_SHARE = 0.4, LEAST_PROMINENCE = 4;
+static const double HIGHEST_GHZ = 20, STRONG_SHARE = 0.4, LEAST_PROMINENCE = 7;
 
 /* The first sample within `reach` of `centre`, and one past the last. */
 static void samples_near(const surface_trace *trace, double centre, double reach, size_t range[2])
@@ -82,7 +82,7 @@ static bool find_outline(const surface_trace *trace, double complex *wavelet, do
     *outline = (trace_outline){
         dominant_ghz, fmin(CUTOFF_OVER_DOMINANT * dominant_ghz, 0.5 / trace->step_ns),
         trace->start_ns + (double)first * ceil(period / 4) * trace->step_ns, level};
-    return peak > LEAST_PROMINENCE * gsl_stats_select(sizes, 1, count, count / 3) ||
+    return peak > LEAST_PROMINENCE * gsl_stats_select(sizes, 1, count, count / 4) ||
            FAIL(err, ERROR_INPUT, "no pulse stands out of the trace's noise");
 }
 
@@ -120,7 +120,8 @@ static void fill_analytic(const trace_view *view, double width, float *matrix)
 {
     size_t count = view->count, reach = (size_t)(GAUSSIAN_REACH * width);
     for (size_t at = 0; at < count; at++) {
-        size_t first = at > reach ? at - reach : 0, end = at + reach < count ? at + reach + 1 : count;
+        size_t first = at > reach ? at - reach : 0,
+               end = at + reach < count ? at + reach + 1 : count;
         double sum = 0;
         for (size_t k = first; k < end; k++)
             sum += exp(-pow(((double)k - (double)at) / width, 2) / 2);

@@ -13,7 +13,10 @@
 static inline void require_sound(const survey *picks, bool pairs_only)
 {
     const double rounding_m = 1e-3;
-    REQUIRE(picks->count > 0 && picks->count <= SURVEY_MOST_PICKS && *picks->panel_name);
+    error err;
+    REQUIRE(*picks->panel_name && picks->count <= SURVEY_MOST_PICKS);
+    REQUIRE((picks->count > 0) != (picks->trace.samples > 0));
+    REQUIRE(picks->count > 0 || (!pairs_only && surface_trace_check(&picks->trace, &err)));
     for (const pick *p = picks->picks; p < picks->picks + picks->count; p++) {
         REQUIRE(isfinite(pick_distance_m(p)) && isfinite(p->time_ns));
         REQUIRE(isfinite(p->sd_ns) && p->sd_ns >= 0);
