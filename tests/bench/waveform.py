@@ -69,7 +69,9 @@ def series_cases(seed):
     thetas = 0.04 + 0.2 * np.exp(-days / 7) + 0.05 * (days >= 5) * np.exp((5 - days) / 2)
     loss = rng.uniform(0.05, 0.2)
     return [
-        Case(t, gprmax.Model(((0.05, 1.4 + 8 * t, 0.05 * t), (SOIL_M, stations.eps_of(t), loss * t))))
+        Case(
+            t, gprmax.Model(((0.05, 1.4 + 8 * t, 0.05 * t), (SOIL_M, stations.eps_of(t), loss * t)))
+        )
         for t in thetas
     ]
 
