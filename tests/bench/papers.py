@@ -3,9 +3,10 @@
     tests/bench/run.sh papers [--threads N] [--seeds N] [--keep DIR] [PART...]
 
 The parts are bao, hunziker and linde, which run by default; arrenaes and campaign, which need
-../shared; and arviz, which installs ArviZ and has it judge the archived chains. No true ground comes from vadose's own simulations, and the times through it come from
-scikit-fmm on a finer grid. `_minutes` is the wall time of the slowest whole `vadose invert`,
-`_cpu_minutes` its processor time, and `_rhat` the worst of any run.
+../shared; and arviz, which installs ArviZ and has it judge the archived chains. No true ground
+comes from vadose's own simulations, and the times through it come from scikit-fmm on a finer grid.
+`_minutes` is the wall time of the slowest whole `vadose invert`, `_cpu_minutes` its processor time,
+and `_rhat` the worst of any run.
 """
 
 import argparse
@@ -92,7 +93,6 @@ eps_limits = {(LIGHT_M_PER_NS / 0.17) ** 2:.3f} {(LIGHT_M_PER_NS / 0.05) ** 2:.3
 most_rhat = 1.2
 least_ess = 30
 fine_detail = no
-most_solves = 600000
 node_m = 0.2
 """
 ARVIZ_PINS = ["arviz==0.23.4", "h5netcdf==1.9.0", "h5py==3.16.0", "xarray==2026.9.0"]
