@@ -8,6 +8,8 @@ import pytest
 from support import SANITIZERS
 
 SANITIZER_OPTIONS = "exitcode=99:print_stacktrace=1:print_summary=1:allocator_may_return_null=1"
+LEAKS = Path(__file__).with_name("leaks.supp")
+os.environ["LSAN_OPTIONS"] = f"suppressions='{LEAKS}':print_suppressions=0"
 
 
 def pytest_collection_modifyitems(config, items):

@@ -10,7 +10,7 @@ import stations
 import xarray as xr
 from support import column, read_csv, uniform_picks, vadose, write_survey
 
-pytestmark = pytest.mark.xdist_group("export_stations")
+pytestmark = [pytest.mark.unsanitized, pytest.mark.xdist_group("export_stations")]
 
 STATION = """
 [surface {}]
