@@ -61,9 +61,11 @@ double problem_noise(const problem *task, size_t index);
 /* Stacks the innovations and noise of the kept picks into the model. */
 void problem_stack(problem *task);
 
-/* The Gaussian has no bounds, but nothing is faster than air. */
+/* The Gaussian has no bounds, but nothing is faster than air or slower than cold water. */
 static inline float physical_slowness(float slowness_ns_m)
 {
     const float air_ns_m = (float)(1 / LIGHT_M_PER_NS);
-    return slowness_ns_m > air_ns_m ? slowness_ns_m : air_ns_m;
+    const float water_ns_m = (float)(9.4 / LIGHT_M_PER_NS);
+    slowness_ns_m = slowness_ns_m > air_ns_m ? slowness_ns_m : air_ns_m;
+    return slowness_ns_m < water_ns_m ? slowness_ns_m : water_ns_m;
 }
