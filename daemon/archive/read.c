@@ -114,6 +114,10 @@ bool archive_read_last(const char *folder, const char *panel_name, archived_mode
     source from;
     if (!source_open(&from, path, &model->heap, err))
         return false;
+    if (source_has(&from, "trace"))
+        return source_close(&from, err) &&
+               FAIL(err, ERROR_INPUT, "%s is of a surface station, which has no travel times",
+                    path);
     snprintf(model->panel_name, sizeof model->panel_name, "%s",
              source_text(&from, "picks", "panel"));
     model->acquired_at = read_date(&from, "picks", "acquired_at");

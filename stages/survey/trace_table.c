@@ -47,9 +47,9 @@ static trace_columns find_columns(const table *numbers)
 bool table_is_trace(const table *numbers, const read_options *options)
 {
     trace_columns found = find_columns(numbers);
-    if (found.amplitude < 0 || found.time < 0 || options->pairs_only)
+    if (found.amplitude < 0 || found.time < 0)
         return false;
-    return read_options_station(options, numbers->heading.panel_name) ||
+    return (!options->pairs_only && read_options_station(options, numbers->heading.panel_name)) ||
            (numbers->width <= 3 && names_amplitude(numbers->columns[found.amplitude].name.text));
 }
 

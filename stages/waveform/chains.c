@@ -30,7 +30,7 @@ static void map_modes(sampler *work, const shortlist *found)
 {
     const sounding *task = work->task;
     mixture *map = &work->map;
-    double evidence[MOST_MODES], best = -INFINITY;
+    double evidence[MOST_MODES] = {0}, best = -INFINITY;
     for (const trial_fit *fit = found->fits;
          fit < found->fits + found->count && map->count < MOST_MODES; fit++) {
         double log_density = sounding_log_posterior(task, fit->point);

@@ -37,8 +37,9 @@ static bool shape_part(mixture_part *part, size_t size, const double *matrix, bo
     if (!isfinite(log_volume))
         return false;
     part->log_volume = log_volume;
-    for (size_t i = 0; i < size * size; i++)
-        part->factor[i] = i % size <= i / size ? factor[i] : 0;
+    for (size_t i = 0; i < size; i++)
+        for (size_t k = 0; k < size; k++)
+            part->factor[i * size + k] = k <= i ? factor[i * size + k] : 0;
     return true;
 }
 

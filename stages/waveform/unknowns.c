@@ -131,7 +131,7 @@ void unknowns_confine(const unknowns *space, double *point)
     const double inset = 1e-6; /* so that rounding cannot take it out again */
     for (size_t i = 0; i < space->size; i++)
         point[i] = fmin(fmax(point[i], inset), 1 - inset);
-    double values[MOST_VALUES];
+    double values[MOST_VALUES] = {0};
     unknowns_values(space, point, values);
     const unknown *last = &space->of[last_index(space)];
     values[last_index(space)] =

@@ -4,7 +4,8 @@
 
 The parts are solver, moisture, deep, dipole and series; by default all run. gprMax's traces are
 kept, so only the first run waits for them. Inversions use two threads, and are told the offset and
-the soil's thickness, but not the antenna, the pulse, its frequency or time zero.
+the soil's thickness, but not the antenna, the pulse, its frequency or time zero. A `_cover` is
+how many of the traces have the true moisture in their 90 % interval.
 """
 
 import argparse
@@ -134,12 +135,12 @@ def our_trace(model, time_ns, *options):
     )[1]
 
 
-def least_correlation(models, *options):
+def correlations(models, *options):
     """Sample by sample, with no shift."""
-    return min(
+    return [
         np.corrcoef(field, our_trace(model, time_ns, *options))[0, 1]
         for model, (time_ns, field) in zip(models, gprmax.traces(models), strict=True)
-    )
+    ]
 
 
 def our_seconds(models, repeat, *options):
@@ -154,11 +155,14 @@ def solver(_folder, seed):
     models = [case.model for case in bench_cases(seed)]
     fdtd, timed = ("--fdtd", "--cell", gprmax.Model.cell_m), models[::10]
     theirs = min(sum(gprmax.run(timed, threads)) for threads in (1, THREADS))
+    exact = correlations(models)
+    refined = replace(models[np.argmin(exact)], cell_m=gprmax.Model.cell_m / 2)
     return {
         "gprmax_seconds": theirs / len(timed),
         "fdtd_vs_gprmax": theirs / our_seconds(timed, 20, *fdtd, "--threads", THREADS),
-        "fdtd_correlation": least_correlation(models, *fdtd),
-        "trace_correlation": least_correlation(models),
+        "fdtd_correlation": min(correlations(models, *fdtd)),
+        "refined_correlation": min(correlations([refined])),
+        "trace_correlation": min(exact),
         "waveform_vs_gprmax": theirs / our_seconds(timed, 200),
     }
 
@@ -182,7 +186,7 @@ def dipole(folder, seed):
     figures |= score(invert_each(cases, folder, seed, as_line), "as_line")
     figures |= score(invert_each(cases, folder, seed, "antenna = line"), "as_any_line")
     wanted = {name: figures[name] for name in figures if name.endswith(("_error", "_cover"))}
-    return wanted | {"dipole_trace_correlation": least_correlation([case.model for case in cases])}
+    return wanted | {"dipole_trace_correlation": min(correlations([case.model for case in cases]))}
 
 
 def series(folder, seed):
@@ -221,7 +225,7 @@ def main():
         with tempfile.TemporaryDirectory() as scratch:
             figures |= parts[name](Path(scratch), asked.seed)
     for name, value in figures.items():
-        print(name, f"{value:.4g}")
+        print(name, f"{value:.5g}")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from stations import SETTINGS, eps_of, posterior, record, solve, write_trace, zone_rows
-from support import column, read_csv, vadose
+from support import column, read_csv, uniform_picks, vadose, write_survey
 
 KNOWN = "antenna = line\npulse = gaussian\nfrequency_mhz = 1500\nheight_sd_m = 0"
 QUICK = """
@@ -57,12 +57,15 @@ def test_finds_the_soil_under_litter_and_archives_the_fit():
 
     (archive,) = Path("out").glob("*.h5")
     fit = xr.load_dataset(archive, group="waveform")
-    assert 0.8 < ((fit.fit_p05 < fit.observed) & (fit.observed < fit.fit_p95)).mean()
+    assert ((fit.fit_p05 < fit.observed) & (fit.observed < fit.fit_p95)).mean() > 0.8
     assert (fit.fit_p95 - fit.fit_p05).max() < 0.25
     assert (
         vadose("check", "--picks", archive).stdout
         == vadose("check", "--picks", "2025-06-01.csv").stdout
     )
+    pairs = write_survey("pairs.csv", uniform_picks())
+    assert "of a surface station" in vadose("predict", "out", pairs, status=1).stderr
+    assert "not antenna pairs" in vadose("predict", "out", "2025-06-01.csv", status=1).stderr
 
 
 @pytest.mark.threaded
@@ -80,7 +83,7 @@ def test_the_threads_change_nothing_and_a_spent_budget_is_said():
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("pulse", ["gaussian", "ricker"])
 def test_tells_a_dipole_and_its_pulse_from_the_trace(pulse):
-    """From the exact solver, as FDTD has no dipole. The Gaussian's near field leaves a long tail."""
+    """From the exact solver, as FDTD has no dipole. A Gaussian's near field lingers."""
     path = shoot("2025-06-01.csv", littered(0.1), "--pulse", pulse, "--frequency", 1200)
     invert(path, surface="")
     fit = xr.load_dataset(next(Path("out").glob("*.h5")), group="waveform")
@@ -110,6 +113,14 @@ def test_three_layers_over_a_plate_of_known_depth():
     invert(shoot("2025-06-01.csv", layers, noise=0.01, clutter=0), settings=settings)
     for zone, theta in [("mulch", 0.1), ("top", 0.1), ("deep", 0.22)]:
         assert_within(*zone_rows("out", zone), theta, 0.02)
+
+
+@pytest.mark.unsanitized
+def test_without_a_plate_the_soil_shows_in_the_echo_of_its_top():
+    options = ("--fdtd", "--cell", 0.002, "--no-plate")
+    path = shoot("2025-06-01.csv", littered(0.2, cover_m=0.08), *options, noise=0.005, clutter=0)
+    invert(path, surface=KNOWN + "\nplate = no")
+    assert_within(*zone_rows("out", "soil"), 0.2, 0.04)
 
 
 @pytest.mark.unsanitized
