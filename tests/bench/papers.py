@@ -110,7 +110,8 @@ class Run:
     cpu_minutes: float
 
     def figure(self, name):
-        return column(read_csv(self.folder / "epochs.csv"), name)
+        """For each epoch; NaN for a figure that the method does not have."""
+        return np.array([float(row[name] or "nan") for row in read_csv(self.folder / "epochs.csv")])
 
     def draws(self, name):
         with h5py.File(next(self.folder.glob("*.h5"))) as archive:
@@ -316,6 +317,8 @@ def campaign(options):
         run = invert(options, name, method, settings, surveys)
         score = json.loads(tool("score.py", site, run.folder))
         figures |= summary(name, [run]) | {f"{name}_{key}": value for key, value in score.items()}
+        epochs = read_csv(run.folder / "epochs.csv")
+        figures[f"{name}_converged_epochs"] = sum(row["converged"] == "true" for row in epochs)
     return figures
 
 
