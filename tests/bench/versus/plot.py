@@ -11,7 +11,7 @@ MARKERS = "oos^Dv"
 
 def draw(path, curves, errors_ns):
     """`curves` gives each name its points of (ms, error); `errors_ns` are marked by lines."""
-    figure = Figure(figsize=(7, 4), layout="constrained")
+    figure = Figure(figsize=(8, 4), layout="constrained")
     axes = figure.subplots()
     for error_ns in errors_ns:
         axes.axhline(error_ns, color="0.6", linestyle=":", linewidth=1)
@@ -19,12 +19,12 @@ def draw(path, curves, errors_ns):
         axes.loglog(
             *zip(*points, strict=True), marker=marker, markersize=4, color=colour, label=name
         )
-    axes.set(xlabel="processor time for 900 rays, ms", ylabel="RMS error, ns", ylim=(0.007, 0.6))
+    axes.set(xlabel="processor time for 900 rays, ms", ylabel="RMS error, ns", ylim=(0.005, 0.6))
     axes.set_yticks(sorted([0.01, 0.3, *errors_ns]))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, loc="lower left")
+    axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "vadose"}):
         figure.savefig(path, metadata={"Date": None})
