@@ -33,12 +33,15 @@ static void name_site(const char *folder, char name[PANEL_NAME_SIZE])
 static bool write_settings(const char *folder, const char *path, error *err)
 {
     char name[PANEL_NAME_SIZE];
-    char text[sizeof EXAMPLE + PANEL_NAME_SIZE];
     name_site(folder, name);
     const char *line = strstr(EXAMPLE, EXAMPLE_NAME);
-    snprintf(text, sizeof text, "%.*sname = %s%s", (int)(line - EXAMPLE), EXAMPLE, name,
-             line + strlen(EXAMPLE_NAME));
-    return durable_write(path, text, strlen(text), err);
+    char *text;
+    if (asprintf(&text, "%.*sname = %s%s", (int)(line - EXAMPLE), EXAMPLE, name,
+                 line + strlen(EXAMPLE_NAME)) < 0)
+        return FAIL_MEMORY(err);
+    bool done = durable_write(path, text, strlen(text), err);
+    free(text);
+    return done;
 }
 
 static bool run(int argc, char **argv, error *err)
