@@ -18,7 +18,7 @@ from ground import fast_marching_ns, lens_ground
 from support import uniform_picks, vadose, write_survey
 
 # A short run is repeated, and its least time counts, since a disturbance can only add to it.
-REPEATS = {"qmc": 3, "mcmc": 1, "dream": 1, "dct": 2}
+REPEATS = {"qmc": 3, "mcmc": 1, "dream": 1, "dct": 1}
 
 
 def write_experiment(folder):
