@@ -64,6 +64,18 @@ static double strongest_period(const surface_trace *trace, double level, double 
     return best;
 }
 
+/* The lower quartile of the sizes that the trace's white noise alone would give. The sizes' own
+ * quartile overstates that where echoes fill the trace. */
+static double noise_quartile(const surface_trace *trace, double period, double *scratch)
+{
+    const double median_bend = 0.6745 * sqrt(6), rayleigh_quartile = sqrt(-log(0.75));
+    const double *at = trace->amplitudes;
+    for (size_t i = 0; i + 2 < trace->samples; i++)
+        scratch[i] = fabs(at[i] - 2 * at[i + 1] + at[i + 2]);
+    double sd = gsl_stats_median(scratch, 1, trace->samples - 2) / median_bend;
+    return rayleigh_quartile * sd * sqrt(sqrt(M_PI) / (WAVELET_WIDTH * period));
+}
+
 static bool find_outline(const surface_trace *trace, double complex *wavelet, double *sizes,
                          trace_outline *outline, error *err)
 {
@@ -82,7 +94,8 @@ static bool find_outline(const surface_trace *trace, double complex *wavelet, do
     *outline = (trace_outline){
         dominant_ghz, fmin(CUTOFF_OVER_DOMINANT * dominant_ghz, 0.5 / trace->step_ns),
         trace->start_ns + (double)first * ceil(period / 4) * trace->step_ns, level};
-    return peak > LEAST_PROMINENCE * gsl_stats_select(sizes, 1, count, count / 4) ||
+    double quartile = gsl_stats_select(sizes, 1, count, count / 4);
+    return peak > LEAST_PROMINENCE * fmin(quartile, noise_quartile(trace, period, sizes)) ||
            FAIL(err, ERROR_INPUT, "no pulse stands out of the trace's noise");
 }
 

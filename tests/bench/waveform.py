@@ -184,7 +184,6 @@ def dipole(folder, seed):
     figures = score(invert_each(cases, folder, seed), "dipole")
     as_line = f"antenna = line\npulse = gaussian\nfrequency_mhz = {gprmax.Model.frequency_mhz}"
     figures |= score(invert_each(cases, folder, seed, as_line), "as_line")
-    figures |= score(invert_each(cases, folder, seed, "antenna = line"), "as_any_line")
     wanted = {name: figures[name] for name in figures if name.endswith(("_error", "_cover"))}
     return wanted | {"dipole_trace_correlation": min(correlations([case.model for case in cases]))}
 

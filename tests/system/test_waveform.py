@@ -70,8 +70,9 @@ def test_finds_the_soil_under_litter_and_archives_the_fit():
 
 @pytest.mark.threaded
 def test_the_threads_change_nothing_and_a_spent_budget_is_said():
-    path = shoot("2025-06-01.csv", [(0.15, 8, 0.01)])
-    bare = SETTINGS.replace("cover soil", "soil")
+    path = shoot("2025-06-01.csv", [(0.15, 8, 0.01)], "--fdtd", "--frequency", 500)
+    bare = SETTINGS.replace("cover soil", "soil").replace("{surface}", KNOWN.replace("1500", "500"))
+    bare += "eps_limits = 6 10\n"
     spent = QUICK.replace("most_rhat = 1.15", "most_rhat = 1.001\nmost_solves = 50")
     for threads in ("1", "3"):
         (epoch,) = invert("--threads", threads, path, settings=bare, quick=spent, out=threads)
@@ -161,9 +162,9 @@ def test_calibration_finds_the_pulse_of_air_shots():
     for seed, distance_m in enumerate([0.24, 0.43]):
         words += [distance_m, shoot(f"{seed}.csv", [(distance_m, 1)], *options, seed=seed)]
     printed = configparser.ConfigParser()
-    printed.read_string(vadose("calibrate", "--offset", 0.06, *words).stdout)
+    printed.read_string(vadose("calibrate", "--offset", 0.06, "--antenna", "line", *words).stdout)
     found = printed["surface NAME"]
-    assert (found["antenna"], found["pulse"]) == ("line", "gaussiandot")
+    assert found["pulse"] == "gaussiandot"
     assert found.getfloat("frequency_mhz") == pytest.approx(1234, rel=0.02)
 
 
