@@ -19,7 +19,11 @@ static double truncate_score(double low, double high, double *score)
     double slide = fmax(-FAR_TAIL - to, 0);
     double below = gsl_cdf_ugaussian_P(from + slide);
     double mass = gsl_cdf_ugaussian_P(to + slide) - below;
-    double drawn = gsl_cdf_ugaussian_Pinv(below + mass * gsl_cdf_ugaussian_P(side * *score));
+    double share = below + mass * gsl_cdf_ugaussian_P(side * *score);
+    /* A share that rounds to 1 would leap to the bound, with a density that traps a chain there. */
+    double drawn = share < 0.5 ? gsl_cdf_ugaussian_Pinv(share)
+                               : gsl_cdf_ugaussian_Qinv(gsl_cdf_ugaussian_Q(to + slide) +
+                                                        mass * gsl_cdf_ugaussian_Q(side * *score));
     drawn = fmin(fmax(drawn, from + slide), to + slide);
     *score = side * (drawn - slide);
     return -0.5 * drawn * drawn - log(mass);

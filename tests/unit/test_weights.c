@@ -186,6 +186,10 @@ static void the_boxed_proposal_knows_its_density(void **state)
     }
     assert_near(mass, 0.25 + asin(rho) / (2 * M_PI), 0.004);
 
+    /* Far in the tail, and half of it is cut off: Q(x) = Q(10) / 2. */
+    box_normal_draw(&proposal, (double[]){10, 0}, p);
+    assert_near(p[0], 10.068, 0.002);
+
     mean[0] = -500;
     assert_true(isfinite(box_normal_draw(&proposal, (double[]){1, -1}, p)));
     assert_near(p[0], 0.1, 0.1);
