@@ -59,6 +59,16 @@ static float widening(const panel *cells)
     return (float)fmin(pow(fmax(cells->columns * cells->cell_m / trusted_m, 1), 0.6), most);
 }
 
+/* Each of the first surveys narrows the Gaussian of the ground by more than it mends the errors,
+ * most of which all surveys share. The change is free of those. */
+static float ageing(const campaign *history)
+{
+    enum { SETTLED_EPOCH = 5 };
+    const float each_epoch = 0.03F;
+    return 1 +
+           each_epoch * (float)(history->epoch < SETTLED_EPOCH ? history->epoch : SETTLED_EPOCH);
+}
+
 float *members_draw(problem *task, const posterior *law, size_t count, error *err)
 {
     pool *threads = task->input->threads;
@@ -88,9 +98,11 @@ float *members_draw(problem *task, const posterior *law, size_t count, error *er
                 job.doubts, (int)law->doubts, law->doubt, size, 1, job.draws, size);
     /* The second half mirrors the first. That costs nothing, makes the mean exact, and leaves the
      * ends of an interval as sure as independent draws would. */
-    float wider = widening(task->input->cells);
+    float for_change = widening(task->input->cells);
+    float for_ground = for_change * ageing(&task->history);
     for (float *draw = job.draws; draw < job.draws + half * law->size; draw += law->size)
         for (size_t i = 0; i < law->size; i++) {
+            float wider = i < law->change ? for_ground : for_change;
             draw[half * law->size + i] = law->mean[i] - wider * draw[i];
             draw[i] = law->mean[i] + wider * draw[i];
         }

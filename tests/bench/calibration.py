@@ -3,7 +3,7 @@
     calibration.py [--first-seed N] [--seeds N] [PART...]
 
 The campaigns, the scoring and the field data come from ../shared. The priors were chosen on seeds
-below 400, so the default seeds are others.
+below 500, so the default seeds are others.
 """
 
 import argparse
@@ -125,7 +125,7 @@ PARTS = {"holdout": unseen_picks, "cost": cost, "mcmc": exact}
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=401)
+    parser.add_argument("--first-seed", type=int, default=501)
     parser.add_argument("--seeds", type=int, default=12)
     parser.add_argument("parts", nargs="*", help=", ".join([*CAMPAIGNS, *PARTS]))
     asked = parser.parse_args()

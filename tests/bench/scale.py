@@ -128,7 +128,7 @@ PARTS = {"limits": limits, "threads": lambda *_: threads.measure(), "sizes": ten
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=401, help="the first seed")
+    parser.add_argument("--seed", type=int, default=501, help="the first seed")
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
     asked = parser.parse_args()

@@ -91,7 +91,8 @@ def test_the_same_picks_again_say_nothing_new_of_the_ground():
     settings = "[errors]\ntime_zero_sd_ns = 0.01\n"
     first = column(invert(surveys[0], settings=settings)["cells"], "theta_sd")
     last = column(invert(*surveys, settings=settings)["cells"], "theta_sd")
-    assert 0.85 < last.mean() / first.mean() < 1.02
+    widened = 1.09  # by 3 % for each of the three repeats
+    assert 0.85 < last.mean() / first.mean() / widened < 1.02
 
 
 def test_many_surveys_of_still_ground_grow_no_surer_and_still_see_a_change():
