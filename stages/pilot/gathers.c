@@ -6,6 +6,8 @@
 #include <lapacke.h>
 
 static const double WARN_NS = 1;
+/* On the evidence at the baseline, where the antennas' lasting shifts do not cancel. */
+static const double BASELINE_DOUBT = 4;
 static const double FREE_NS = 3;
 static const double FAULT_REACH_M = 1.5; /* a clock runs away slowly at first */
 
@@ -111,7 +113,8 @@ bool gathers_refit(pilot_linear *model, const double *inverse, const double *pul
                FAIL(err, ERROR_NUMERIC, "the time zeros of the gathers cannot be told apart");
     }
     if (done) {
-        cblas_dscal((int)((gathers + 1) * gathers), 1 / fmax(noise_growth, 1), search.precision, 1);
+        double doubt = fmax(noise_growth, 1) * (model->task->past ? 1 : BASELINE_DOUBT);
+        cblas_dscal((int)((gathers + 1) * gathers), 1 / doubt, search.precision, 1);
         choose_faults(model, &search);
     }
     arena_free(&heap);

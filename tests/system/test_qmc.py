@@ -178,6 +178,7 @@ def test_arrenaes(shared):
     (epoch,) = table("epochs")
     assert epoch["converged"] == "true"
     assert float(epoch["rms_ns"]) < 0.4
+    assert "drifts" not in epoch["warnings"]
     assert 0.05 < column(table("cells"), "theta_mean").mean() < 0.11
 
 
