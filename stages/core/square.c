@@ -42,7 +42,7 @@ static void gram_strip(void *context, size_t strip, int worker)
 }
 
 void square_add_gram(size_t size, double *square, double keep, double factor, size_t count,
-                        const double *rows, pool *threads)
+                     const double *rows, pool *threads)
 {
     job work = {(int)size, (int)size, NULL, rows, (int)count, keep, factor};
     work.square = square;

@@ -6,7 +6,7 @@
 
 /* square[size][size] = keep x square + factor x transpose(rows) x rows, for rows[count][size]. */
 void square_add_gram(size_t size, double *square, double keep, double factor, size_t count,
-                        const double *rows, pool *threads);
+                     const double *rows, pool *threads);
 
 /* Cholesky's factor in place. */
 bool square_factor(size_t size, double *square, pool *threads, error *err);
