@@ -31,19 +31,28 @@ bool patterns_start(patterns *set, pattern_kind kind, const grid *nodes, int col
     return true;
 }
 
+static void multiply_narrow(int rows, int depth, int width, const float *left, int by_row,
+                            int by_column, const float *right, float *result)
+{
+    for (int i = 0; i < rows * width; i++) {
+        result[i] = 0;
+        for (int k = 0; k < depth; k++)
+            result[i] += left[i / width * by_row + k * by_column] * right[k * width + i % width];
+    }
+}
+
 /* result[rows][width] = left x right[depth][width], where left[i][k] lies at i x by_row + k x
  * by_column. BLAS takes longer to prepare products so small than to make them. */
 WIDE static void multiply(int rows, int depth, int width, const float *left, int by_row,
                           int by_column, const float *right, float *result)
 {
     enum { SPAN = sizeof(wide_floats) / sizeof(float), BAND = 4 };
-    for (int i = 0; width < SPAN && i < rows * width; i++) {
-        result[i] = 0;
-        for (int k = 0; k < depth; k++)
-            result[i] += left[i / width * by_row + k * by_column] * right[k * width + i % width];
+    if (width < SPAN) {
+        multiply_narrow(rows, depth, width, left, by_row, by_column, right, result);
+        return;
     }
     /* The last span of a row, and the last band of rows, go over some of the one before. */
-    for (int top = 0; width >= SPAN && top < rows; top += BAND)
+    for (int top = 0; top < rows; top += BAND)
         for (int next = 0; next < width; next += SPAN) {
             int first = next + SPAN > width ? width - SPAN : next;
             int row[BAND];
