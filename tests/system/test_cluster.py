@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import shutil
 import subprocess
 from contextlib import closing
 from pathlib import Path
@@ -62,6 +61,13 @@ def small_disk(tmp_path):
     subprocess.run(["umount", "--lazy", disk], check=True)
 
 
+def fill_disk(path):
+    """Writes until it cannot, since the server may be changing the free space meanwhile."""
+    with open(path, "wb", buffering=0) as filler, pytest.raises(OSError, match="No space left"):
+        while True:
+            filler.write(bytes(2**20))
+
+
 def test_a_full_disk_loses_nothing(small_disk, tmp_path, finished):
     with closing(Site(tmp_path / "site")) as site:
         site.set("site", state=small_disk / "state")
@@ -69,8 +75,7 @@ def test_a_full_disk_loses_nothing(small_disk, tmp_path, finished):
         daemon = site.start()
         site.drop(site.surveys[0])
         daemon.wait_for_log("inverted")
-        with open(small_disk / "filler", "wb") as filler:
-            os.posix_fallocate(filler.fileno(), 0, shutil.disk_usage(small_disk).free)
+        fill_disk(small_disk / "filler")
         site.drop(*site.surveys[1:])
         daemon.wait_for_log("No space left")
         (small_disk / "filler").unlink()

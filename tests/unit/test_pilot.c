@@ -52,15 +52,18 @@ static double correlation(int one, int other)
     return exp(-3 * 0.25 * hypot(across, one % NZ - other % NZ) / RANGE_M);
 }
 
-/* The simulation is kriged through a pilot value that has its own normal. */
+/* The simulation is kriged through a pilot value that has its own normal. The level of the whole
+ * ground is free too, and the pilot's normal holds at the fitted level. */
 static void find_prior(const pilot_linear *model, float *mean, float (*covariance)[NODES])
 {
     int pilot = model->task->pilot_node[0];
     double pilot_sd = slowness_of(PILOT_EPS) * OPTIONS.prior_sd / (2 * PILOT_EPS);
+    double level_sd = model->modes.sd_ns[MODE_LEVEL];
     for (int i = 0; i < NODES; i++) {
-        mean[i] = (float)(correlation(i, pilot) * (slowness_of(PILOT_EPS) - model->trend_ns_m[i]));
+        mean[i] = (float)(correlation(i, pilot) *
+                          (slowness_of(PILOT_EPS) - model->trend_ns_m[i] - model->level_ns_m));
         for (int j = 0; j < NODES; j++)
-            covariance[i][j] = (float)(model->sill * correlation(i, j) +
+            covariance[i][j] = (float)(level_sd * level_sd + model->sill * correlation(i, j) +
                                        (pilot_sd * pilot_sd - model->sill) * correlation(i, pilot) *
                                            correlation(j, pilot));
     }
@@ -72,8 +75,9 @@ static void factor_picks(const pilot_linear *model, float (*cross)[NODES], gsl_m
         for (size_t j = 0; j < PICKS; j++) {
             double entry = linear_along(model, j, cross[i]) + (i == j) * linear_noise_ns2(model, i);
             for (size_t mode = 0; mode < model->modes.count; mode++)
-                entry += pow(model->modes.sd_ns[mode], 2) * model->mode_ns[mode * PICKS + i] *
-                         model->mode_ns[mode * PICKS + j];
+                if (mode != MODE_LEVEL)
+                    entry += pow(model->modes.sd_ns[mode], 2) * model->mode_ns[mode * PICKS + i] *
+                             model->mode_ns[mode * PICKS + j];
             gsl_matrix_set(factor, i, j, entry);
         }
     assert_int_equal(gsl_linalg_cholesky_decomp1(factor), 0);
