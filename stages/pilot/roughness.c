@@ -54,19 +54,26 @@ static void solve_member(void *context, size_t member, int worker)
         curved_ns[i] -= model->seen[i].matched ? time_ns[i] : 0;
 }
 
-static void measure_scatter(probe *job)
+static void centre_strip(void *context, size_t strip, int worker)
 {
-    pilot_linear *model = job->likelihood->model;
-    size_t count = model->count;
-    pool_run(model->task->input->threads, SOLVED, solve_member, job);
-    model->task->output->figures.forward_solves += (model->base_members > 0 ? 3 : 2) * SOLVED;
-    for (size_t i = 0; i < count; i++) {
+    (void)worker;
+    const probe *job = context;
+    size_t count = job->likelihood->model->count;
+    for (size_t i = strip * LINEAR_STRIP; i < count && i < (strip + 1) * LINEAR_STRIP; i++) {
         job->likelihood->usual_bending_ns[i] =
             (float)gsl_stats_mean(job->bending_ns + i, count, SOLVED);
         double mean_ns = gsl_stats_mean(job->curved_ns + i, count, SOLVED);
         for (size_t member = 0; member < SOLVED; member++)
             job->curved_ns[member * count + i] -= mean_ns;
     }
+}
+
+static void measure_scatter(probe *job)
+{
+    pilot_linear *model = job->likelihood->model;
+    pool_run(model->task->input->threads, SOLVED, solve_member, job);
+    model->task->output->figures.forward_solves += (model->base_members > 0 ? 3 : 2) * SOLVED;
+    pool_run(model->task->input->threads, linear_strips(model), centre_strip, job);
     model->curved_members = SOLVED;
     model->curved_ns = job->curved_ns;
 }
