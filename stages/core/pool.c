@@ -28,9 +28,9 @@ struct pool {
     worker workers[]; /* the first is the caller, and has no thread */
 };
 
-/* Loops often follow one another closely, and waking a thread that sleeps takes longer than this
- * many looks at a flag. */
-enum { PATIENCE = 200000 };
+/* Loops often follow one another closely, and a thread that sleeps is slow to wake. So a thread
+ * that waits first offers its processor to others this many times, for about two milliseconds. */
+enum { PATIENCE = 4000 };
 
 static void take_items(pool *threads, int index)
 {
@@ -53,8 +53,8 @@ static void *serve(void *argument)
     const worker *self = argument;
     pool *threads = self->owner;
     for (unsigned long served = 0;;) {
-        for (int look = 0; look < PATIENCE && threads->loop == served;)
-            look++;
+        for (int look = 0; look < PATIENCE && threads->loop == served; look++)
+            sched_yield();
         pthread_mutex_lock(&threads->lock);
         while (threads->loop == served && !threads->closing)
             pthread_cond_wait(&threads->begun, &threads->lock);
@@ -149,8 +149,8 @@ void pool_run(pool *threads, size_t count, pool_task *task, void *context)
 
     take_items(threads, 0);
 
-    for (int look = 0; look < PATIENCE && threads->busy > 0;)
-        look++;
+    for (int look = 0; look < PATIENCE && threads->busy > 0; look++)
+        sched_yield();
     pthread_mutex_lock(&threads->lock);
     threads->open = false;
     while (threads->busy > 0)
