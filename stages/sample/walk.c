@@ -6,6 +6,7 @@
 #include "sample/metropolis.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <string.h>
 
 /* Trials outside the prior cost no solve, but must not go on for ever. */
@@ -69,19 +70,42 @@ static void take_piece(const walkers *team, walk_seat seat, size_t piece)
         take_step(&step, (size_t)team->clock->turns * steps + i);
 }
 
-static void take_next_piece(void *context, size_t item, int worker)
+typedef struct {
+    const walkers *team;
+    pthread_mutex_t lock; /* over the claims */
+} turn;
+
+/* Hands back `done`, if any, and takes the free chain that is furthest behind, if any. */
+static walker_claim *next_claim(turn *now, walker_claim *done)
 {
-    const walkers *team = context;
-    size_t chain = item % team->plan->chains;
-    walker_lock *own = &team->locks[chain];
-    pthread_mutex_lock(&own->mutex);
-    take_piece(team, (walk_seat){chain, worker}, own->pieces++ % PIECES);
-    pthread_mutex_unlock(&own->mutex);
+    walker_claim *claims = now->team->claims;
+    walker_claim *next = NULL;
+    pthread_mutex_lock(&now->lock);
+    if (done)
+        *done = (walker_claim){.pieces = done->pieces + 1};
+    for (walker_claim *each = claims; each < claims + now->team->plan->chains; each++)
+        if (!each->taken && each->pieces < (next ? next->pieces : PIECES))
+            next = each;
+    if (next)
+        next->taken = true;
+    pthread_mutex_unlock(&now->lock);
+    return next;
+}
+
+static void take_pieces(void *context, size_t item, int worker)
+{
+    (void)item;
+    turn *now = context;
+    for (walker_claim *own = next_claim(now, NULL); own; own = next_claim(now, own))
+        take_piece(now->team, (walk_seat){(size_t)(own - now->team->claims), worker}, own->pieces);
 }
 
 static bool take_turn(walkers *team, error *err)
 {
-    pool_run(team->plan->threads, PIECES * team->plan->chains, take_next_piece, team);
+    pool *threads = team->plan->threads;
+    memset(team->claims, 0, team->plan->chains * sizeof *team->claims);
+    pool_run(threads, (size_t)pool_size(threads), take_pieces,
+             &(turn){team, PTHREAD_MUTEX_INITIALIZER});
     team->clock->turns++;
     walkers_record(team);
     if (team->plan->kind == WALK_METROPOLIS)

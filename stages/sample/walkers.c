@@ -122,9 +122,7 @@ static bool allocate(walkers *team, arena *heap)
     team->scratch = ARENA_NEW(heap, float *, (size_t)pool_size(plan->threads));
     for (int worker = 0; team->scratch && worker < pool_size(plan->threads); worker++)
         team->scratch[worker] = ARENA_NEW(heap, float, (SCRATCH_POINTS * size));
-    team->locks = ARENA_NEW(heap, walker_lock, plan->chains);
-    for (size_t chain = 0; team->locks && chain < plan->chains; chain++)
-        team->locks[chain] = (walker_lock){.mutex = PTHREAD_MUTEX_INITIALIZER};
+    team->claims = ARENA_NEW(heap, walker_claim, plan->chains);
     if (heap->failed || !metric_start(&team->shape, sloped, state))
         return false;
     for (size_t i = 0; i < adapted; i++)

@@ -4,8 +4,6 @@
 #include "sample/metric.h"
 #include "sample/walk.h"
 
-#include <pthread.h>
-
 enum { SCRATCH_POINTS = 5 };
 
 typedef enum {
@@ -26,9 +24,9 @@ typedef struct {
 
 /* Any thread may take a chain's next piece of a turn, but only one at a time. */
 typedef struct {
-    pthread_mutex_t mutex;
-    size_t pieces; /* taken so far */
-} walker_lock;
+    bool taken;    /* by a thread, which is at work on it */
+    size_t pieces; /* of this turn, that are done */
+} walker_claim;
 
 typedef struct {
     long turns;
@@ -43,8 +41,8 @@ typedef struct {
     const walk_target *target;
     const walk_plan *plan;
     size_t turn_steps, most_rows;
-    float **scratch;    /* for each worker: room for SCRATCH_POINTS */
-    walker_lock *locks; /* for each chain */
+    float **scratch;      /* for each worker: room for SCRATCH_POINTS */
+    walker_claim *claims; /* for each chain */
 
     bundle state; /* holds all that follows, and nothing else changes from turn to turn */
     walk_clock *clock;
