@@ -11,7 +11,7 @@
 
 /* Trials outside the prior cost no solve, but must not go on for ever. */
 enum { EVALUATIONS_PER_SOLVE = 10 };
-enum { PIECES = 4 };
+enum { PIECES = 4, LOST_AFTER_ONE_IN = 16 };
 static const double LOOK_GROWTH = 1.2;
 static const double USEFUL_GUIDED_STEP = 0.2, LEAST_GUIDED_SHARE = 0.1;
 
@@ -100,6 +100,25 @@ static void take_pieces(void *context, size_t item, int worker)
         take_piece(now->team, (walk_seat){(size_t)(own - now->team->claims), worker}, own->pieces);
 }
 
+/* Early in the burn-in, a chain that is still outside the prior starts again from one inside. */
+static void recall_lost_chains(const walkers *team)
+{
+    size_t chains = team->plan->chains;
+    size_t size = team->target->size;
+    if ((size_t)team->clock->turns < team->most_rows / LOST_AFTER_ONE_IN)
+        return;
+    for (size_t lost = 0; lost < chains; lost++)
+        for (size_t k = 1; k < chains && team->chains[lost].log_density <= WALK_OUTSIDE; k++) {
+            size_t other = (lost + k) % chains;
+            const walker *found = &team->chains[other];
+            if (found->log_density <= WALK_OUTSIDE)
+                continue;
+            memcpy(team->points + lost * size, team->points + other * size, size * sizeof(float));
+            memcpy(team->chains[lost].log_scale, found->log_scale, sizeof found->log_scale);
+            team->chains[lost].log_density = found->log_density;
+        }
+}
+
 static bool take_turn(walkers *team, error *err)
 {
     pool *threads = team->plan->threads;
@@ -107,6 +126,7 @@ static bool take_turn(walkers *team, error *err)
     pool_run(threads, (size_t)pool_size(threads), take_pieces,
              &(turn){team, PTHREAD_MUTEX_INITIALIZER});
     team->clock->turns++;
+    recall_lost_chains(team);
     walkers_record(team);
     if (team->plan->kind == WALK_METROPOLIS)
         metropolis_adapt(team);

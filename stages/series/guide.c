@@ -6,6 +6,9 @@
 
 static const double HYPER_UNIT = 0.5; /* of a hyperparameter's score: picks tell something of it */
 static const double MOST_NOISE_NS = 20;
+/* A noise outside its prior must score worse than any ground outside its limits. Otherwise a chain
+ * that starts among such grounds flees there, where nothing holds its ground, and never returns. */
+static const double BEYOND_ANY_GROUND = 1e9;
 static const double FASTEST_NS_M = 1 / LIGHT_M_PER_NS, SLOWEST_NS_M = 20 / LIGHT_M_PER_NS;
 
 /* The sd of the logarithm of a noise that so many picks give. */
@@ -113,7 +116,7 @@ double guide_look(const guide *map, int worker, const float *leading, guide_view
     double noise_ns = map->noise_ns * exp(noise_unit(map) * leading[0]);
     double excess = fmax(log(least_noise_ns(map) / noise_ns), log(noise_ns / most_noise_ns(map)));
     if (excess > 0)
-        return WALK_OUTSIDE * (1 + excess);
+        return WALK_OUTSIDE * BEYOND_ANY_GROUND * (1 + excess);
     bool same = map->aimed && view->known &&
                 memcmp(view->leading + 1, leading + 1, family->hypers * sizeof *leading) == 0;
     memcpy(view->leading, leading, guide_leading(map) * sizeof *leading);

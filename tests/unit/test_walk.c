@@ -188,6 +188,28 @@ static void finds_and_fills_a_uniform_prior(void **state)
     }
 }
 
+/* So small that only some of the chains start in it, and nothing shows the others the way. */
+static double hidden_ball(void *context, walk_seat seat, const float *point)
+{
+    (void)context, (void)seat;
+    double squares = 0;
+    for (size_t i = 0; i < SIZE; i++)
+        squares += point[i] * point[i];
+    return squares < 0.04 * 0.04 ? -squares : WALK_OUTSIDE;
+}
+
+static void a_lost_chain_joins_the_others(void **state)
+{
+    (void)state;
+    arena heap = {0};
+    walk_plan plan = plan_for(1);
+    plan.most_solves = 10000;
+    walk_result found = run(&(walk_target){SIZE, .log_density = hidden_ball}, &plan, &heap);
+    for (size_t k = 0; k < COUNT; k++)
+        assert_true(found.log_density[k] > -1);
+    arena_free(&heap);
+}
+
 static bool find_poor_mixing(void *context, const float *draws, mixing *worst, error *err)
 {
     (void)context, (void)draws, (void)err;
@@ -289,6 +311,7 @@ int main(void)
         cmocka_unit_test(recovers_a_correlated_gaussian),
         cmocka_unit_test(weighs_two_modes),
         cmocka_unit_test(finds_and_fills_a_uniform_prior),
+        cmocka_unit_test(a_lost_chain_joins_the_others),
         cmocka_unit_test(a_spent_budget_is_not_convergence),
         cmocka_unit_test(threads_and_restarts_change_nothing),
     };
