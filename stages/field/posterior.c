@@ -8,10 +8,10 @@
 
 #include <cblas.h>
 #include <math.h>
-
 #include <string.h>
 
-size_t posterior_source(const posterior *law, const belief *state, size_t index)
+/* The entry of the state that entry `index` of the posterior stands for. */
+static size_t posterior_source(const posterior *law, const belief *state, size_t index)
 {
     return index < law->change ? index : index - law->change + belief_seen(state);
 }

@@ -19,6 +19,3 @@ typedef struct {
 /* Follows fit_problem. Turns the problem's state into the posterior, in its lower triangle, and
  * sets the predicted times. The result belongs to the problem's heap. */
 bool posterior_form(problem *task, posterior *result, error *err);
-
-/* The entry of the state that entry `index` of the posterior stands for. */
-size_t posterior_source(const posterior *law, const belief *state, size_t index);

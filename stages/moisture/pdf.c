@@ -199,15 +199,3 @@ double pdf_below(const pdf *density, double value)
         below += density->mass[bin] * fmin(position - bin, 1);
     return fmin(below, 1);
 }
-
-double pdf_quantile(const pdf *density, double probability)
-{
-    double width = (density->upper - density->lower) / PDF_BINS;
-    for (int bin = 0; bin < PDF_BINS; bin++) {
-        double mass = density->mass[bin];
-        if (mass > 0 && mass >= probability)
-            return density->lower + width * (bin + fmax(probability, 0) / mass);
-        probability -= mass;
-    }
-    return density->upper;
-}

@@ -22,4 +22,3 @@ bool distribution_of(const float *values, const double *weights, size_t count, d
                      error *err);
 
 double pdf_below(const pdf *density, double value);
-double pdf_quantile(const pdf *density, double probability);

@@ -61,7 +61,8 @@ void unknowns_of_station(const station_settings *station, unknowns *space)
     }
 }
 
-size_t unknowns_coordinate(const unknowns *space, size_t value)
+/* The coordinate of a value, or SIZE_MAX if it is fixed. */
+static size_t unknowns_coordinate(const unknowns *space, size_t value)
 {
     for (size_t i = 0; i < space->size; i++)
         if (space->value_at[i] == value)

@@ -58,9 +58,6 @@ double unknown_at(const unknown *one, double share);
 void unknowns_of_station(const station_settings *station, unknowns *space);
 void unknowns_settle(unknowns *space);
 
-/* The coordinate of a value, or SIZE_MAX if it is fixed. */
-size_t unknowns_coordinate(const unknowns *space, size_t value);
-
 void unknowns_values(const unknowns *space, const double *point, double *values);
 void unknowns_point(const unknowns *space, const double *values, double *point);
 

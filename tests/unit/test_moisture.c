@@ -61,11 +61,8 @@ static void check_normal(const distribution *found, double mean, double sd)
     assert_near(found->p05, mean - NORMAL_P95 * sd, 0.01 * sd);
     assert_near(found->p50, mean, 0.01 * sd);
     assert_near(found->p95, mean + NORMAL_P95 * sd, 0.01 * sd);
-    for (int z = -2; z <= 2; z++) {
+    for (int z = -2; z <= 2; z++)
         assert_near(pdf_below(&found->density, mean + z * sd), gsl_cdf_ugaussian_P(z), 0.004);
-        assert_near(pdf_quantile(&found->density, gsl_cdf_ugaussian_P(z)), mean + z * sd,
-                    0.02 * sd);
-    }
 }
 
 static void equal_weights_describe_a_normal(void **state)
