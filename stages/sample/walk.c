@@ -11,7 +11,7 @@
 
 /* Trials outside the prior cost no solve, but must not go on for ever. */
 enum { EVALUATIONS_PER_SOLVE = 10 };
-enum { PIECES = 4, LOST_AFTER_ONE_IN = 16 };
+enum { LOST_AFTER_ONE_IN = 16 };
 static const double LOOK_GROWTH = 1.2;
 static const double USEFUL_GUIDED_STEP = 0.2, LEAST_GUIDED_SHARE = 0.1;
 
@@ -53,21 +53,19 @@ static void take_step(walk_step *step, size_t index)
     }
 }
 
-/* The chains' turns differ in length. Each is cut into pieces that halve, so that at the end no
- * thread waits long for another. */
+/* The chains' turns differ in length, so threads share them out in pieces: the Hamiltonian path,
+ * and then each step. */
 static void take_piece(const walkers *team, walk_seat seat, size_t piece)
 {
     walk_step step = {team, seat, &team->chains[seat.chain],
                       team->points + seat.chain * team->target->size,
                       .scratch = team->scratch[seat.worker]};
-    if (piece == 0 && team->target->slope) {
+    if (piece > 0) {
+        take_step(&step, (size_t)team->clock->turns * team->turn_steps + piece - 1);
+    } else if (team->target->slope) {
         aim_step(&step, MOVE_GLIDE);
         glide_step(&step);
     }
-    size_t steps = team->turn_steps;
-    size_t end = piece + 1 < PIECES ? steps - (steps >> (piece + 1)) : steps;
-    for (size_t i = steps - (steps >> piece); i < end; i++)
-        take_step(&step, (size_t)team->clock->turns * steps + i);
 }
 
 typedef struct {
@@ -84,7 +82,7 @@ static walker_claim *next_claim(turn *now, walker_claim *done)
     if (done)
         *done = (walker_claim){.pieces = done->pieces + 1};
     for (walker_claim *each = claims; each < claims + now->team->plan->chains; each++)
-        if (!each->taken && each->pieces < (next ? next->pieces : PIECES))
+        if (!each->taken && each->pieces < (next ? next->pieces : now->team->turn_steps + 1))
             next = each;
     if (next)
         next->taken = true;
